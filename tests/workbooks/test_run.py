@@ -230,7 +230,7 @@ def test_a_label_like_a_formula_stays_text(tmp_path):
         ([HANDBOOK, "--options", "process=gama"], "Option process"),
         ([HANDBOOK, "--options", "diagonals=x"], "Option diagonals"),
         ([HANDBOOK, "--options", "paths=100"], "None of 100 paths"),
-        ([HANDBOOK, "--options", "method=bf"], "a run simulates the chain ladder"),
+        ([HANDBOOK, "--options", "method=bf"], "needs a prior.*sheet Priors"),
         ([HANDBOOK, "--options", "exclude=2020:5"], "Step 5"),
         ([HANDBOOK, "--paid", SHORT_TAIL], "short_tail.csv"),
     ],
@@ -239,7 +239,7 @@ def test_bad_input_gives_one_message_and_no_file(command, tmp_path, arguments, m
     (tmp_path / "words.csv").write_text("no,numbers\nat,all\n")
     status, out, err = command(*arguments, "-o", "a.xlsx")
     assert (status, out, err.count("\n")) == (2, "", 1)
-    assert message in err
+    assert re.search(message, err)
     assert [path.name for path in tmp_path.iterdir()] == ["words.csv"]
 
 

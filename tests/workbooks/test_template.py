@@ -148,6 +148,26 @@ def test_formulas_and_run_agree_on_another_triangle_with_judgement(template, tmp
     assert texts(results["Summary"])[0] == "Claims reserve: Motor"
 
 
+def test_formulas_and_run_simulate_the_method_that_the_options_name(template, tmp_path):
+    """Bornhuetter-Ferguson by hand: the prior times the share that is still to develop."""
+    triangle, prior = rows_of(HANDBOOK), [[origin, 0.8 * volume] for origin, volume in VOLUME]
+    to_ultimate = np.cumprod([1, *functions.CL_FACTORS(triangle)[0][::-1]])
+    reserve = sum(p * (1 - 1 / factor) for (_, p), factor in zip(prior, to_ultimate, strict=True))
+    quantile = functions.SIM_QUANTILE(
+        triangle, 0.995, None, "method=bf; paths=5000; horizon=one_year", prior=prior
+    )
+    changes = {"Triangle": triangle, "Prior": prior, "Options": [["method", "bf"], ["paths", 5000]]}
+    results = results_of(fill(template, tmp_path / "a.xlsx", changes))
+    row = next(row for row in values(results, "Quantiles") if row[0] == 0.995)
+    assert (row[6], row[8]) == pytest.approx((quantile, quantile - reserve))
+    front = [cell for row in results["Summary"].values for cell in row]
+    assert front.count(pytest.approx(quantile - reserve)) == 2  # The tile and the table.
+    assert "The simulation is of Bornhuetter-Ferguson" in " ".join(texts(results["Summary"]))
+    live = recalculate(template, changes)
+    assert (live.refusals, live["Status"]) == ({}, None)
+    assert live["Quantiles"][-1][4::2] == pytest.approx([quantile, quantile - reserve])
+
+
 def test_long_remarks_leave_the_methods_and_their_chart_whole(template):
     options = "valuation=2025-06; tail=exponential; paths=1000"
     block = [option.split("=") for option in options.split("; ")]

@@ -19,10 +19,10 @@ from xl_reserving.engine.methods.chain_ladder import ChainLadder, chain_ladder
 from xl_reserving.engine.methods.diagnostics.backtest import backtest
 from xl_reserving.engine.methods.diagnostics.influence import influence
 from xl_reserving.engine.methods.mack import mack_error, mack_model
-from xl_reserving.engine.methods.payout import Outstanding
+from xl_reserving.engine.methods.one_triangle.methods import METHODS
 from xl_reserving.engine.simulation import summary
-from xl_reserving.engine.simulation.settings import Settings
-from xl_reserving.engine.simulation.simulation import simulate
+from xl_reserving.engine.simulation.by_method import simulate_by
+from xl_reserving.engine.simulation.settings import Method, Settings
 from xl_reserving.functions.methods import Case, read_case
 from xl_reserving.functions.selection import selection_of
 from xl_reserving.reading.grid import Grid
@@ -68,17 +68,19 @@ def review_of(inputs: TriangleInputs) -> Review:
     triangle = case.triangle
     fit = chain_ladder(triangle, case.judgement)
     outstanding = case.settle(fit.projection)
+    method = options[simulation_keys.METHOD]
+    method_notes = _method_notes(case, method, options)
     selected = None
     if inputs.weights is not None:
         selection = selection_of(case, inputs.weights, options)
         selected = Selected(selection, case.settle(selection.projection))
 
     errors = _attempt("Errors", lambda: _errors(fit))
-    simulated, beside = _simulations(errors, outstanding, settings, level)
+    simulated, beside = _simulations(case, method, errors, settings, level)
     tests = _attempt("Tests", lambda: diagnostic_tables.tests_table(triangle, fit.links))
 
     paid = [f"Paid triangle: {note}" for note in case.paid.notes] if case.paid else []
-    notes = [*triangle.notes, *paid, *fit.notes]
+    notes = [*triangle.notes, *paid, *fit.notes, *method_notes]
     notes += selected.selection.notes if selected else ()
     notes += errors.model.notes if isinstance(errors, Errors) else ()
     notes += simulated.notes if isinstance(simulated, Simulated) else ()
@@ -124,13 +126,20 @@ def _read_simulation(options: Options) -> tuple[Settings, float]:
     """Read first, so that a mistyped option is bad input, not a reason for a missing part."""
     settings, level = simulation_keys.read_settings(options), options[simulation_keys.LEVEL]
     require_paths_for(level, settings.paths)
-    if options[simulation_keys.METHOD] != "chain_ladder":
-        raise options.refusal(
-            simulation_keys.METHOD,
-            "a run simulates the chain ladder, and compares it with the other methods. "
-            "Leave the option out, or use SIM_TABLE for another method's quantiles.",
-        )
     return settings, level
+
+
+def _method_notes(case: Case, method: Method, options: Options) -> list[str]:
+    """The fallbacks of the method to be simulated. One that gives no reserve is bad input."""
+    if method == "chain_ladder":
+        return []
+    try:
+        return [f"{METHODS[method].title}: {note}" for note in case.estimate(method).notes]
+    except ReservingError as refusal:
+        where = "Run takes volumes and priors from the triangle template's sheet Priors."
+        raise options.refusal(
+            simulation_keys.METHOD, f"{METHODS[method].title} gives no reserve. {refusal} {where}"
+        ) from None
 
 
 def _errors(fit: ChainLadder) -> Errors:
@@ -139,7 +148,7 @@ def _errors(fit: ChainLadder) -> Errors:
 
 
 def _simulations(
-    errors: Errors | ReservingError, outstanding: Outstanding, settings: Settings, level: float
+    case: Case, method: Method, errors: Errors | ReservingError, settings: Settings, level: float
 ) -> tuple[Simulated | ReservingError, Simulated | ReservingError]:
     """The model asked for, and the one to set beside it."""
     if isinstance(errors, ReservingError):
@@ -148,7 +157,7 @@ def _simulations(
     levels = sorted({*simulation_tables.LEVELS, level})
 
     def simulated(own: Settings) -> Simulated:
-        simulation = simulate(errors.model, own, outstanding.payout)
+        simulation = simulate_by(method, errors.model, case.inputs, own, case.paid)
         totals, by_origin = {}, {}
         for horizon, name in HORIZONS.items():
             stage = f"Simulating: {MODELS[own.model]}, {name.lower()}"
@@ -159,11 +168,17 @@ def _simulations(
                     table = simulation_tables.summary_table(origins, simulation, horizon, level)
                 by_origin[horizon] = table
         quantiles = simulation_tables.quantile_table(simulation, levels)
-        return Simulated(own, totals, quantiles, by_origin, summary.warnings(simulation, level))
+        reserve = float(simulation.outstanding.reserve.sum())
+        notes = summary.warnings(simulation, level)
+        return Simulated(method, own, reserve, totals, quantiles, by_origin, notes)
 
     first = _attempt("Simulating", lambda: simulated(settings))
     if isinstance(first, ReservingError):
         return first, first
+    if method != "chain_ladder":
+        return first, ReservingError(
+            f"The calibrated model is of the chain ladder, and this run simulates {first.method_title}."
+        )
     other = replace(settings, model="bootstrap" if settings.model == "calibrated" else "calibrated")
     return first, _attempt("Simulating", lambda: simulated(other))
 
@@ -211,7 +226,10 @@ def _given(name: str, grid: Grid) -> Given:
 
 
 def _stamp(inputs: TriangleInputs, settings: Settings) -> list[tuple[str, str]]:
-    run = f"model={settings.model}; process={settings.process}; risk={settings.risk}"
+    method = inputs.options[simulation_keys.METHOD]
+    run = (
+        f"method={method}; model={settings.model}; process={settings.process}; risk={settings.risk}"
+    )
     return [
         ("Input", inputs.source),
         ("Input SHA-256", fingerprint(*inputs.ranges.values())),

@@ -50,6 +50,11 @@ def label(text: str) -> Value:
     return float(text) if whole else text
 
 
+def percent(level: float) -> str:
+    """`99.5%`, with the digits it needs."""
+    return f"{100 * level:.10g}%"
+
+
 def origin_column(origins: Iterable[str], header: str = "Origin") -> Column:
     """The first column of a table by origin, down to its `Total` row."""
     return Column(header, [*map(label, origins), TOTAL], "text")

@@ -22,6 +22,7 @@ from xl_reserving.reading.options.keys import KEYS
 from xl_reserving.reading.options.simulation_keys import SEED
 from xl_reserving.reports.closing import results, settings
 from xl_reserving.reports.closing.report import Report
+from xl_reserving.reports.table import percent
 
 _RECORD_TEXT = (
     "This sheet holds the closing's inputs, options and figures without loss, and what next year "
@@ -114,7 +115,7 @@ def _settings(options: Options) -> Iterator[tuple[str, str]]:
     for name, row in labels.items():
         value = options[KEYS[name]]
         if row.number == settings.PERCENT and value is not None:
-            yield row.label, f"{100 * value:.10g}%"
+            yield row.label, percent(value)
         elif text := options.given.get(name, "" if value is None else str(value)):
             yield row.label, text
     yield from ((name, text) for name, text in options.given.items() if name not in labels)

@@ -7,15 +7,12 @@ import numpy as np
 from xl_reserving.engine.closing.best_estimate import Valuation
 from xl_reserving.engine.closing.rules import SIDES, Basis, Rules, Side
 from xl_reserving.engine.core.arrays import Floats
-from xl_reserving.engine.core.projection import Projection
 from xl_reserving.engine.methods.cdr import yearly_errors
 from xl_reserving.engine.methods.chain_ladder import chain_ladder
-from xl_reserving.engine.methods.mack import MackModel, mack_model
-from xl_reserving.engine.methods.one_triangle.experience import Experience
-from xl_reserving.engine.methods.one_triangle.methods import METHODS, estimate
-from xl_reserving.engine.methods.payout import Payout, payout_of
+from xl_reserving.engine.methods.mack import mack_model
+from xl_reserving.engine.methods.one_triangle.methods import METHODS
+from xl_reserving.engine.simulation.by_method import simulate_by
 from xl_reserving.engine.simulation.settings import Horizon
-from xl_reserving.engine.simulation.simulation import Simulation, simulate
 
 BASES: dict[Horizon, tuple[Basis, ...]] = {
     "ultimate": ("undiscounted", "solvency", "ifrs17"),
@@ -77,7 +74,9 @@ def _attritional(valuation: Valuation, rules: Rules, views: list[View]) -> tuple
     segment = valuation.segment
     triangle = valuation.triangles[segment.simulated]
     model = mack_model(chain_ladder(triangle, segment.approaches[segment.simulated].judgement))
-    simulation = _simulation(valuation, model)
+    paid = valuation.triangles["paid"] if segment.simulated == "incurred" else None
+    inputs = segment.inputs(segment.simulated)
+    simulation = simulate_by(segment.method, model, inputs, segment.settings, paid)
 
     expected = simulation.outstanding.cashflow
     selected, modelled = float(valuation.attritional.gross.sum()), float(expected.sum())
@@ -99,28 +98,6 @@ def _attritional(valuation: Valuation, rules: Rules, views: list[View]) -> tuple
     errors = np.array([error.se[-1] for error in yearly_errors(model)])
     runoff = errors / errors[0] if errors[0] else np.ones(1)
     return paths, Simulated({}, runoff, model.notes + simulation.notes, doubt)
-
-
-def _simulation(valuation: Valuation, model: MackModel) -> Simulation:
-    segment, triangle, judgement = valuation.segment, model.fit.triangle, model.fit.judgement
-
-    def payout(projection: Projection) -> Payout | None:
-        if segment.simulated == "paid":
-            return None
-        return payout_of(valuation.triangles["paid"], projection.ultimate, judgement)
-
-    if segment.method == "chain_ladder":
-        return simulate(model, segment.settings, payout(model.chain.projection))
-    from xl_reserving.engine.simulation.prior_methods import simulate_method
-
-    inputs = segment.inputs(segment.simulated)
-    own, experience = (
-        estimate(segment.method, triangle, judgement, inputs),
-        Experience(triangle, judgement),
-    )
-    return simulate_method(
-        segment.method, own, experience, inputs, segment.settings, payout(own.projection)
-    )
 
 
 def _apart(valuation: Valuation, horizon: Horizon) -> list[tuple[Floats, Floats]]:

@@ -13,8 +13,7 @@ from xl_reserving.layouts import closing as layout
 from xl_reserving.reports.closing import movement_tables, sheets, total_tables
 from xl_reserving.reports.closing.report import INCOMPLETE, Report, listed
 from xl_reserving.reports.closing.segment_sheet import write_segment
-from xl_reserving.reports.closing.segment_tables import percent
-from xl_reserving.reports.table import TOTAL, Column, Table, plain
+from xl_reserving.reports.table import TOTAL, Column, Table, percent, plain
 from xl_reserving.reports.workbook import Chart, Document, Figure, Series, Sheet, style
 from xl_reserving.reports.workbook.sheet import LEFT, Piece
 

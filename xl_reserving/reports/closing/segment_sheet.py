@@ -9,9 +9,8 @@ from xl_reserving.engine.valuation.standard_formula import SEGMENTS
 from xl_reserving.reports.chain_ladder_tables import cells_table
 from xl_reserving.reports.closing import movement_tables, segment_tables
 from xl_reserving.reports.closing.report import Report, emphasise
-from xl_reserving.reports.closing.segment_tables import percent
 from xl_reserving.reports.closing.sheets import BRIDGE_NOTE
-from xl_reserving.reports.table import Table
+from xl_reserving.reports.table import Table, percent
 from xl_reserving.reports.workbook import Chart, Figure, Series, Sheet, style
 
 

@@ -13,15 +13,11 @@ from xl_reserving.engine.core.arrays import Floats, ratio
 from xl_reserving.engine.core.triangle import Month
 from xl_reserving.engine.simulation.settings import Horizon
 from xl_reserving.engine.valuation.curve import Discounting
-from xl_reserving.reports.table import TOTAL, Column, Table, origin_column, with_total
+from xl_reserving.reports.table import TOTAL, Column, Table, origin_column, percent, with_total
 
 _NEGLIGIBLE = 0.001
 HORIZONS: dict[Horizon, str] = {"one_year": "One year", "ultimate": "Ultimate"}
 CURVES: dict[Basis, str] = {"solvency": "Solvency II", "sst": "SST", "ifrs17": "IFRS 17"}
-
-
-def percent(level: float) -> str:
-    return f"{100 * level:.6g}%"
 
 
 def origin_table(valuation: Valuation, discounting: Discounting | None) -> Table:

@@ -13,8 +13,8 @@ from xl_reserving.engine.valuation.standard_formula import SEGMENTS
 from xl_reserving.reports import valuation_tables
 from xl_reserving.reports.closing import movement_tables, segment_tables, total_tables
 from xl_reserving.reports.closing.report import Report, emphasise
-from xl_reserving.reports.closing.segment_tables import CURVES, HORIZONS, percent
-from xl_reserving.reports.table import Column, Table
+from xl_reserving.reports.closing.segment_tables import CURVES, HORIZONS
+from xl_reserving.reports.table import Column, Table, percent
 from xl_reserving.reports.workbook import Chart, Series, Sheet, style
 
 BRIDGE_NOTE = (

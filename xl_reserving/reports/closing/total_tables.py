@@ -11,8 +11,8 @@ from xl_reserving.engine.closing.risk import ADJUSTMENT, ES, VAR, Risk
 from xl_reserving.engine.closing.rules import SIDES, Basis, Side
 from xl_reserving.engine.closing.solvency import Charge, volume_of
 from xl_reserving.engine.core.arrays import Floats, ratio
-from xl_reserving.reports.closing.segment_tables import CURVES, HORIZONS, percent
-from xl_reserving.reports.table import TOTAL, Column, Table
+from xl_reserving.reports.closing.segment_tables import CURVES, HORIZONS
+from xl_reserving.reports.table import TOTAL, Column, Table, percent
 
 
 def segment_column(result: Result) -> Column:

@@ -10,9 +10,10 @@ from xl_reserving.engine.core.distribution import Distribution
 from xl_reserving.engine.core.errors import ReservingError
 from xl_reserving.engine.methods.chain_ladder import ChainLadder
 from xl_reserving.engine.methods.mack import MackModel, PredictionError
+from xl_reserving.engine.methods.one_triangle.methods import METHODS
 from xl_reserving.engine.methods.one_triangle.selection import Selection
 from xl_reserving.engine.methods.payout import Outstanding
-from xl_reserving.engine.simulation.settings import Horizon, Settings
+from xl_reserving.engine.simulation.settings import Horizon, Method, Settings
 from xl_reserving.reports.table import Table
 from xl_reserving.reports.workbook.cells import Constant
 
@@ -33,7 +34,10 @@ class Errors(NamedTuple):
 
 
 class Simulated(NamedTuple):
+    method: Method
     settings: Settings
+    reserve: float
+    """The method's, from which risk capital is measured."""
     totals: Mapping[Horizon, Distribution]
     quantiles: Table
     by_origin: Mapping[Horizon, Table]
@@ -42,7 +46,16 @@ class Simulated(NamedTuple):
 
     @property
     def title(self) -> str:
-        return MODELS[self.settings.model]
+        if self.method == "chain_ladder":
+            return MODELS[self.settings.model]
+        return f"{self.method_title}, {self.settings.model}"
+
+    @property
+    def method_title(self) -> str:
+        return METHODS[self.method].title
+
+    def capital(self, horizon: Horizon, level: float) -> float:
+        return self.totals[horizon].quantile(level).value - self.reserve
 
 
 class Selected(NamedTuple):
@@ -95,6 +108,11 @@ class Review:
         return [run for run in (self.simulated, self.beside) if isinstance(run, Simulated)]
 
     @property
+    def other_method(self) -> Simulated | None:
+        """The simulation, if it is not of the chain ladder as all else is."""
+        return next((run for run in self.simulations if run.method != "chain_ladder"), None)
+
+    @property
     def missing(self) -> list[str]:
         """The main results that could not be given, each with its reason."""
         if isinstance(self.errors, ReservingError):
@@ -118,8 +136,3 @@ class Review:
             parts.insert(0, f"As at the end of {calendar.month_name[date.month]} {date.year}")
         parts.append("Amounts in the unit of the input")
         return "  ·  ".join(parts)
-
-
-def percent(level: float) -> str:
-    """`99.5%`, with the digits it needs."""
-    return f"{100 * level:.10g}%"

@@ -10,9 +10,9 @@ import numpy as np
 from xl_reserving.engine.core.arrays import Floats
 from xl_reserving.engine.core.distribution import Distribution
 from xl_reserving.engine.simulation.settings import Horizon
-from xl_reserving.reports.results.review import HORIZONS, Review, Simulated, percent
+from xl_reserving.reports.results.review import HORIZONS, Review, Simulated
 from xl_reserving.reports.simulation_tables import convergence_table
-from xl_reserving.reports.table import Column, Table
+from xl_reserving.reports.table import Column, Table, percent
 from xl_reserving.reports.workbook import Chart, Series, Sheet, style
 
 _BINS_PER_TICK = 12
@@ -97,15 +97,23 @@ def _write_beside(sheet: Sheet, review: Review, run: Simulated) -> None:
             values = model.quantiles[f"{name} quantile"].values
             errors = model.quantiles[f"{name} quantile error"].values
             columns += [Column(f"{name}, {model.title}", values), Column("±", errors)]
-    sheet.table(
-        Table(columns),
+    sheet.heading(
         heading,
         "On real triangles the classical models' ranges have proved too narrow. The calibrated "
         "model allows for risks that they leave out; the manual gives its back-test.",
-        name="Calibrated_Quantiles",
-        formats={"Level": "0.0##%"},
     )
-    sheet.bullets(f"{other.title}: {note}" for note in other.notes if note not in review.notes)
+    above = sheet.charts(height=240)
+    placed = sheet.table(Table(columns), name="Calibrated_Quantiles", formats={"Level": "0.0##%"})
+    for name in HORIZONS.values():
+        series = [
+            Series(
+                model.title, placed["Level"], placed[f"{name}, {model.title}"], colour, markers=True
+            )
+            for model, colour in [(run, style.NAVY), (other, style.TEAL)]
+        ]
+        above.append(Chart(f"{name} quantiles by level", series, "lines", x_format="0.0##%"))
+    own = [note for note in other.notes if note not in review.notes]
+    sheet.bullets(n if other.title.lower() in n.lower() else f"{other.title}: {n}" for n in own)
 
 
 def _axis(totals: Sequence[Distribution]) -> _Axis | None:
@@ -131,7 +139,7 @@ def _distributions(
         "The share of the paths in each bin. The most extreme paths can lie outside these bins.",
     )
     top = math.ceil(100 * max(each.max() for each in shares.values())) / 100
-    marked = {"Reserve": review.reserve}
+    marked = {"Reserve": run.reserve}
     marked |= {name: run.totals[h].quantile(review.level).value for h, name in HORIZONS.items()}
     columns = [Column(name, [value, value]) for name, value in marked.items()]
     marks = points.table(

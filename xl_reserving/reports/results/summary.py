@@ -6,13 +6,17 @@ import numpy as np
 
 from xl_reserving.engine.core.arrays import ratio
 from xl_reserving.reports.chain_ladder_tables import reserve_table
-from xl_reserving.reports.results.review import HORIZONS, Errors, Review, Simulated, percent
-from xl_reserving.reports.table import Column, Table, Value, plain
+from xl_reserving.reports.results.review import HORIZONS, Errors, Review, Simulated
+from xl_reserving.reports.table import Column, Table, Value, percent, plain
 from xl_reserving.reports.workbook import Chart, Figure, Sheet
 
 _MOST_ORIGINS = 12
 _MOST_WARNINGS = 3
 _LONGEST_OPTIONS = 220
+_CALIBRATED = (
+    "\nThe calibrated model allows for risks that the classical ones leave out, and its mean "
+    "follows the recent link ratios."
+)
 
 
 def write_summary(sheet: Sheet, review: Review, charts: Sequence[Chart]) -> None:
@@ -30,8 +34,7 @@ def write_summary(sheet: Sheet, review: Review, charts: Sequence[Chart]) -> None
             _ranges(review),
             "The range of outcomes",
             "Ultimate: all outstanding payments. One-year: next year's payments plus the reserve "
-            "at its end.\nThe calibrated model allows for risks that the classical ones leave out, "
-            "and its mean follows the recent link ratios.",
+            "at its end." + _CALIBRATED * (len(review.simulations) > 1),
         )
     notes = [note for note in review.warnings if note not in review.missing]
     if notes:
@@ -58,6 +61,8 @@ def summary_table(review: Review) -> Table:
     if isinstance(review.errors, Errors):
         rows.append(("Mack standard error", review.errors.mack.se[-1], None))
         rows.append(("One-year standard error", review.errors.yearly[0].se[-1], None))
+    if other := review.other_method:
+        rows.append((f"{other.method_title} reserve, simulated below", other.reserve, None))
     for run in review.simulations:
         model = "" if run is review.simulated else f", {run.title.lower()}"
         for horizon, name in HORIZONS.items():
@@ -65,7 +70,7 @@ def summary_table(review: Review) -> Table:
             rows.append((f"{name} {level} quantile{model}", value, error))
             if run is review.simulated:
                 rows.append((f"{name} {level} TVaR", *run.totals[horizon].tvar(review.level)))
-                rows.append((f"{name} risk capital", value - review.reserve, error))
+                rows.append((f"{name} risk capital", value - run.reserve, error))
     names, values, errors = zip(*rows, strict=True)
     columns = [Column("Figure", names, "text"), Column("Amount", values)]
     return Table(columns + [Column("Monte Carlo error", errors)] * bool(review.simulations))
@@ -73,7 +78,7 @@ def summary_table(review: Review) -> Table:
 
 def _figures(review: Review) -> list[Figure]:
     def share(amount: float) -> str:
-        whole = "chain ladder's" if review.selected else "reserve"
+        whole = "chain ladder's" if review.selected or review.other_method else "reserve"
         return f"{amount / abs(review.reserve):.1%} of the {whole}" if review.reserve else ""
 
     basis = "ultimate less paid" if review.outstanding.payout else "ultimate less latest"
@@ -87,11 +92,14 @@ def _figures(review: Review) -> list[Figure]:
         for place, error in enumerate([review.errors.mack, review.errors.yearly[0]]):
             se = float(error.se[-1])
             figures[place] = Figure(labels[place], se, note=share(se))
-    if isinstance(review.simulated, Simulated):
-        capital = review.simulated.totals["one_year"].quantile(review.level).value - review.reserve
-        figures[2] = Figure(
-            labels[2], capital, note=f"{percent(review.level)} quantile less reserve"
-        )
+    if isinstance(run := review.simulated, Simulated):
+        beside, level = review.beside, review.level
+        note = f"{percent(level)} quantile less reserve"
+        if review.other_method:
+            note += f"\n{run.method_title}"
+        elif isinstance(beside, Simulated):
+            note += f"\n{beside.title}: {_amount(beside.capital('one_year', level))}"
+        figures[2] = Figure(labels[2], run.capital("one_year", level), note=note)
     return [first, *figures]
 
 
@@ -105,6 +113,10 @@ def _in_words(review: Review) -> list[str]:
     if outstanding.payout:
         case, ibnr = outstanding.case_reserves.sum(), outstanding.projection.reserve.sum()
         sentences.append(f"Case reserves are {_amount(case)} of that, and IBNR {_amount(ibnr)}.")
+    if other := review.other_method:
+        sentences.append(
+            f"The simulation is of {other.method_title}, whose reserve is {_amount(other.reserve)}."
+        )
     for run in review.simulations:
         low, high = (_amount(run.totals["ultimate"].quantile(p).value) for p in (0.05, 0.95))
         if low != high and run is review.simulated:
@@ -112,8 +124,11 @@ def _in_words(review: Review) -> list[str]:
         elif low != high and run.settings.model == "calibrated":
             sentences.append(f"The calibrated model puts that range at {low} to {high}.")
     if review.selected:
+        sentences.append("The selection among the methods is on the sheet Methods.")
+    if review.other_method:
+        sentences.append("The standard errors and the figures by origin are the chain ladder's.")
+    elif review.selected:
         sentences.append(
-            "The selection among the methods is on the sheet Methods. "
             "All errors, ranges, charts and tables on this page are the chain ladder's."
         )
     options = review.options
@@ -176,6 +191,6 @@ def _ranges(review: Review) -> Table:
             Column("75%", [total.quantile(0.75).value for total in totals]),
             Column(percent(level), quantiles),
             Column(f"TVaR {percent(level)}", [total.tvar(level).value for total in totals]),
-            Column("Risk capital", quantiles - review.reserve),
+            Column("Risk capital", quantiles - review.simulations[0].reserve),
         ]
     )

@@ -103,7 +103,7 @@ _TABS = [
         "Quantiles",
         "Simulated quantiles",
         "Ultimate: all outstanding payments. One-year: next year's payments plus the reserve at"
-        " its end. Risk capital is the quantile less the reserve.",
+        " its end. Risk capital is the quantile less the reserve. The option method chooses whose.",
         78,
         landscape=True,
     ),

@@ -5,7 +5,7 @@ from typing import NamedTuple, get_args
 
 from xl_reserving.engine.methods.judgement import Average, Curve, Drop, SigmaRule
 from xl_reserving.engine.methods.one_triangle.methods import METHODS
-from xl_reserving.engine.simulation.settings import Horizon, Model, Process
+from xl_reserving.engine.simulation.settings import Horizon, Method, Model, Process
 from xl_reserving.layouts import triangle as layout
 from xl_reserving.layouts.triangle import ROOM
 from xl_reserving.reports.table import Column, Table
@@ -39,6 +39,7 @@ _SETTINGS = [
     Setting("tail_years", None, "The years over which the tail is paid"),
     Setting("sigma", None, "For a step with one ratio; Mack's rule by default", get_args(SigmaRule)),
     Setting("loss_ratio", None, "Times the volume, it is the prior ultimate: 70%", text=True),
+    Setting("method", None, "To simulate; the chain ladder by default. The others need Priors", get_args(Method)),
     Setting("model", None, "Of the simulation; the bootstrap of Mack's model by default", get_args(Model)),
     Setting("process", None, "Each future amount's distribution; gamma by default", get_args(Process)),
     Setting("horizon", None, "Of the quantiles by origin; ultimate by default", get_args(Horizon)),

@@ -83,11 +83,11 @@ def write_results(forms: Mapping[str, Form], workings: Workings) -> Live:
 
 def _write_quantiles(form: Form, workings: Workings) -> tuple[Placed, Figure]:
     """Returns the table by origin, and the one-year risk capital at the level of the options."""
-    triangle, paid = workings.given.triangle, workings.given.paid
+    triangle, further = workings.given.triangle, workings.beside_triangle
     form.heading("The total")
     block = form.take(len(_LEVELS) + 1, 7, "Quantiles")
     placed = form.live_table(
-        Call("SIM_TABLE", triangle, workings.options, paid),
+        Call("SIM_TABLE", triangle, workings.simulated, *further),
         ["text", "amount", "amount", "amount", "percent", "percent", "amount"],
         _ORIGINS,
         "By origin",
@@ -111,7 +111,7 @@ def _write_quantiles(form: Form, workings: Workings) -> tuple[Placed, Figure]:
         for place, header in enumerate(["quantile", "TVaR", "risk capital"]):
             form.header(block[0, left + place], f"{name} {header}", "right")
         for row in range(1, block.height):
-            arguments = triangle, block[row, 0], None, workings.horizon(horizon), paid
+            arguments = triangle, block[row, 0], None, workings.horizon(horizon), *further
             cell = block[row, left]
             form.put(cell.top, cell.left, Call("SIM_QUANTILE", *arguments), look)
             form.put(cell.top, cell.left + 1, Call("SIM_TVAR", *arguments), look)
@@ -120,11 +120,16 @@ def _write_quantiles(form: Form, workings: Workings) -> tuple[Placed, Figure]:
     form.decimals_if_small(block[1:, 1:])
 
     level_cell = placed["Level"][0, 0]
-    quantile = Call("SIM_QUANTILE", triangle, level_cell, None, workings.horizon("one_year"), paid)
+    quantile = Call(
+        "SIM_QUANTILE", triangle, level_cell, None, workings.horizon("one_year"), *further
+    )
     capital = less_reserve(str(quantile), form.evaluate(quantile)[0][0])
     words = "% quantile less reserve"
     shown = f"{100 * cast(float, workings.values(level_cell)[0]):g}{words}"
-    note = Formula(f'ROUND(100*{level_cell},6)&"{words}"', shown)
+    other = f'ISNUMBER(SEARCH("method=",{workings.options}))'
+    note = Formula(
+        f'ROUND(100*{level_cell},6)&"{words}"&IF({other},", by the option method","")', shown
+    )
     return placed, Figure("One-year risk capital", capital, note=note)
 
 

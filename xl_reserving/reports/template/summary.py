@@ -102,8 +102,8 @@ def _payments(workings: Workings, live: Live) -> Chart:
 
 
 def _histogram(workings: Workings, name: str, horizon: str) -> Chart:
-    given = workings.given
-    call = Call("SIM_HISTOGRAM", given.triangle, workings.horizon(horizon), given.paid)
+    triangle, options = workings.given.triangle, workings.horizon(horizon)
+    call = Call("SIM_HISTOGRAM", triangle, options, *workings.beside_triangle)
     title = f"{name} distribution"
     bins = workings.form.live_table(
         call, ["amount", "amount", "amount", "percent"], 50, title, columns=5
@@ -137,13 +137,13 @@ def _pattern(workings: Workings) -> Chart:
 
 def write_checks(form: Form, workings: Workings) -> list[Block]:
     """Returns the checks of the triangle, the simulation and the selection."""
-    given, options = workings.given, workings.options
+    given, options = workings.given, workings.simulated
     text = workings.values(options)[0]
     own = workings.cell("Options to check", Formula(f'IF(ISERROR({options}),"",{options})', text))
     further = given.volume, given.prior, None, given.paid
     calls = {
         "The triangle": Call("TRI_CHECK", given.triangle, own),
-        "The simulation": Call("SIM_CHECK", given.triangle, own, given.paid),
+        "The simulation": Call("SIM_CHECK", given.triangle, own, *workings.beside_triangle),
         "The selection": Call("SELECT_CHECK", given.triangle, given.weights, own, *further),
     }
     block = form.take(_CHECK_ROWS + 1, len(calls))

@@ -30,15 +30,26 @@ class Workings(Scratch):
         text = form.evaluate(judged)[0][0] or ""
         formula = Formula(f"IF({self.outside}+{stray}>0,#VALUE!,{judged})", text)
         self.options = self.cell("Options in use", formula, "Options_In_Use")
+        # Named even when it is the default, or the simulation would refuse the sheet Priors.
+        named = "method=chain_ladder; "
+        self.simulated = self.cell(
+            "To simulate", Formula(f"{literal(named)}&{self.options}", f"{named}{text}")
+        )
         self._variations: dict[str, Block] = {}
 
-    def varied(self, label: str, changes: str) -> Block:
-        """The options in use, with some overridden."""
+    @property
+    def beside_triangle(self) -> tuple[Block, Block, Block]:
+        """The ranges that a SIM_ function takes after its options."""
+        return self.given.paid, self.given.volume, self.given.prior
+
+    def varied(self, label: str, changes: str, base: Block | None = None) -> Block:
+        """The options in use, or those in `base`, with some overridden."""
         if changes not in self._variations:
-            text = f"{self.values(self.options)[0]}; {changes}"
-            formula = Formula(f"{self.options}&{literal(f'; {changes}')}", text)
+            base = base or self.options
+            text = f"{self.values(base)[0]}; {changes}"
+            formula = Formula(f"{base}&{literal(f'; {changes}')}", text)
             self._variations[changes] = self.cell(label, formula)
         return self._variations[changes]
 
     def horizon(self, horizon: str) -> Block:
-        return self.varied(f"Horizon {horizon}", f"horizon={horizon}; bins=")
+        return self.varied(f"Horizon {horizon}", f"horizon={horizon}; bins=", self.simulated)
