@@ -84,12 +84,12 @@ def worksheet(
         summary, details, own = _split_docstring(body)
         lines = SHARED_HELP | helps | own
         parameters = tuple(_parameter(p, lines) for p in signature.parameters.values())
-        names = tuple(signature.parameters)
+        names = dict(signature.parameters)
 
         @functools.wraps(body)
         def call(*args: Any, **kwargs: Any) -> Answer:
             given = dict(zip(names, args, strict=False), **kwargs)
-            if len(given) < len(args) + len(kwargs) or not given.keys() <= set(names):
+            if len(given) < len(args) + len(kwargs) or not given.keys() <= names.keys():
                 raise ReservingError(f"{body.__name__} takes the arguments {', '.join(names)}.")
             return _guarded(body, parameters, given)
 
@@ -107,10 +107,14 @@ def _guarded(
 ) -> Answer:
     """Call with converted arguments; nothing but a refusal gets out."""
     try:
-        converted = {p.name: _convert(p, given.get(p.name)) for p in parameters}
-        # An overflow or 0/0 would otherwise travel on as a quiet infinity or blank.
-        with np.errstate(over="raise", invalid="raise", divide="raise", under="ignore"):
-            return _answer(body(**{k: v for k, v in converted.items() if v is not None}))
+        arguments = {}
+        for parameter in parameters:
+            value = given.get(parameter.name)
+            if value is None and parameter.optional:
+                continue
+            if (value := _convert(parameter, value)) is not None:
+                arguments[parameter.name] = value
+        return _calculate(body, arguments)
     except ReservingError:
         raise
     except MemoryError:
@@ -122,6 +126,12 @@ def _guarded(
             f"{body.__name__} met an internal fault ({type(error).__name__}: {error}). "
             "Please report it, with the input."
         ) from error
+
+
+# An overflow or 0/0 would otherwise travel on as a quiet infinity or blank.
+@np.errstate(over="raise", invalid="raise", divide="raise", under="ignore")
+def _calculate(body: Callable[..., object], arguments: Mapping[str, object]) -> Answer:
+    return _answer(body(**arguments))
 
 
 _NOT_FINITE = "The result is not a finite number. Look for extreme amounts or factors in the input."
@@ -155,7 +165,7 @@ def _convert(parameter: Parameter, value: object) -> object:
 
 
 def _answer(result: Any) -> Answer:
-    if isinstance(result, float | int | np.number):
+    if isinstance(result, (float, int, np.number)):
         if not math.isfinite(result):
             raise ReservingError(_NOT_FINITE)
         return float(result) + 0.0

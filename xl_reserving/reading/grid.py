@@ -112,13 +112,13 @@ def as_grid(value: object, name: str) -> Grid:
     if isinstance(value, Grid):
         return value
     pandas = sys.modules.get("pandas")
-    if pandas and isinstance(value, pandas.DataFrame | pandas.Series):
+    if pandas and isinstance(value, (pandas.DataFrame, pandas.Series)):
         check_size(name, len(value), math.prod(value.shape[1:]))
         value = _frame_rows(value)
     if isinstance(value, np.ndarray):
         check_size(name, len(value) if value.ndim else 1, math.prod(value.shape[1:]))
         value = (value.astype("datetime64[us]") if value.dtype.kind == "M" else value).tolist()
-    if not isinstance(value, list | tuple | range):
+    if not isinstance(value, _ROW_TYPES):
         value = [[value]]
     check_size(name, len(value), 1)
     rows = [row if isinstance(row, _ROW_TYPES) else [row] for row in value]
@@ -128,7 +128,7 @@ def as_grid(value: object, name: str) -> Grid:
     padded = [
         [
             c
-            if c is None or (type(c) is float and c - c == 0)
+            if c is None or (type(c) is float and c - c == 0.0)
             else float(c)
             if type(c) is int and c.bit_length() < 1000
             else as_cell(c, name)

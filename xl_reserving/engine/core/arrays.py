@@ -1,5 +1,6 @@
 """Array types, and the few array helpers that the whole engine uses."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,14 @@ def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = np.nan) -> Float
     bottom = np.asarray(bottom)
     if np.count_nonzero(bottom) == bottom.size:
         return np.asarray(top / bottom)
-    defined = bottom != 0
-    return np.where(defined, top / np.where(defined, bottom, 1.0), otherwise)
+    defined = bottom.astype(bool)
+    quotient = np.asarray(top / np.where(defined, bottom, np.nan))
+    return quotient if math.isnan(otherwise) else np.where(defined, quotient, otherwise)
+
+
+def any_negative(values: Floats) -> bool:
+    """NaN counts too. On a triangle's few values this takes a third of a comparison's time."""
+    return values.size > 0 and not values.item(values.argmin()) >= 0
 
 
 def products_to_end(factors: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """What every reserving method gives: expected future amounts, and when they fall."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -26,7 +27,7 @@ class Timing:
 
     @cached_property
     def future(self) -> Flags:
-        return np.arange(self.steps) >= self.age[:, None]
+        return _steps_ahead(self.steps).take(self.age, axis=0, mode="clip")
 
     @property
     def years(self) -> int:
@@ -44,6 +45,12 @@ class Timing:
         for later, share in enumerate(spread):
             flows[origin[last], year[last] + later] += share * amount[last]
         return flows
+
+
+@lru_cache(maxsize=16)
+def _steps_ahead(steps: int) -> Flags:
+    """By age and step."""
+    return np.arange(steps) >= np.arange(steps + 1)[:, None]
 
 
 @dataclass(frozen=True, eq=False)

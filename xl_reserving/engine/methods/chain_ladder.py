@@ -35,7 +35,7 @@ class Chain:
         growth = np.empty(future.shape)
         growth[:, :1] = self.latest[:, None]
         growth[:, 1:] = np.where(future, self.factors, 1.0)[:, :-1]
-        return growth.cumprod(axis=1) * future
+        return np.multiply.accumulate(growth, axis=1) * future
 
     @cached_property
     def projection(self) -> Projection:
@@ -126,8 +126,10 @@ def chain_ladder(triangle: Triangle, judgement: Judgement | None = None) -> Chai
         factors[step] = factor
     tail = fit_tail(factors, judgement, triangle.steps_per_year)
 
-    undefined = np.isnan(factors)
-    steps = np.where(undefined, 1.0, factors)
+    undefined = places(np.isnan(factors)).tolist()
+    steps = factors.copy()
+    for step in undefined:
+        steps[step] = 1.0
     if short:
         steps = short_diagonal.recut_factors(steps, triangle, judgement)
     age = np.minimum(triangle.reached, len(steps))
@@ -135,7 +137,7 @@ def chain_ladder(triangle: Triangle, judgement: Judgement | None = None) -> Chai
         steps = np.append(steps, tail.factor)
     timing = Timing(age, len(steps), triangle.steps_per_year, tail.shares if tail else ())
     chain = Chain(triangle.latest, steps, timing)
-    for step in places(undefined).tolist():
+    for step in undefined:
         _refuse_if_needed(step, chain, links, triangle)
     return ChainLadder(triangle, judgement, links, estimated, factors, tail, chain)
 
@@ -143,7 +145,7 @@ def chain_ladder(triangle: Triangle, judgement: Judgement | None = None) -> Chai
 def _refuse_if_needed(step: int, chain: Chain, links: Links, triangle: Triangle) -> None:
     # After a short diagonal, a step's second part lies in the chain's next step.
     reach = step + (2 if triangle.short_months else 1)
-    needing = np.flatnonzero(chain.expected[:, step:reach].any(axis=1))
+    needing = chain.expected[:, step:reach].nonzero()[0]
     if not len(needing):
         return
     kept = links.used if links.in_part is None else links.used | links.in_part

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xl_reserving.engine.core.arrays import Flags, Floats, ratio
+from xl_reserving.engine.core.arrays import Flags, Floats, any_negative, ratio
 from xl_reserving.engine.core.lazy import cached_property
 from xl_reserving.engine.core.triangle import Triangle
 from xl_reserving.engine.methods.judgement import Drop, Judgement
@@ -20,6 +20,7 @@ class Links:
     start: Floats
     """The amount that each link starts from; 0 where the link is not known."""
     end: Floats
+    """The amount that it ends with; likewise."""
     known: Flags
     used: Flags
     alpha: int
@@ -34,12 +35,12 @@ class Links:
     @cached_property
     def counted(self) -> Flags:
         """The ratios that have a residual and a part in sigma."""
-        return self.used & (self.start != 0)
+        return self.used & self.start.astype(bool)
 
     @cached_property
     def weights(self) -> Floats:
         """Signed, under the volume average, as in the ratio of column sums."""
-        return weight_of(self.start, self.alpha) * self.used
+        return self._kept(weight_of(self.start, self.alpha))
 
     @cached_property
     def column_weights(self) -> Floats:
@@ -48,7 +49,7 @@ class Links:
     @cached_property
     def factors(self) -> Floats:
         """The weighted average of each step; NaN where the data do not define one."""
-        ends = net_sum(np.where(self.used, self.end, 0.0))
+        ends = net_sum(self._kept(self.end))
         # An origin that moves from zero has no ratio, but belongs in the column sums.
         developed = ends
         if self.alpha != 1:
@@ -56,8 +57,11 @@ class Links:
         factors = ratio(developed, self.column_weights)
         if np.count_nonzero(self.column_weights) < len(factors):
             # Nothing to develop from, and no movement.
-            factors[(self.column_weights == 0) & (ends == 0) & self.used.any(axis=0)] = 1.0
+            factors[~np.logical_or(self.column_weights, ends) & self.used.any(axis=0)] = 1.0
         return factors
+
+    def _kept(self, amounts: Floats) -> Floats:
+        return amounts if self.used is self.known else np.where(self.used, amounts, 0.0)
 
 
 def weight_of(amounts: Floats, alpha: int) -> Floats:
@@ -68,7 +72,7 @@ def weight_of(amounts: Floats, alpha: int) -> Floats:
 def net_sum(terms: Floats) -> Floats:
     """Column sums, with what is left of cancelling terms set to zero."""
     total = np.add.reduce(terms)
-    if not np.count_nonzero(terms < 0):
+    if not any_negative(terms):
         return total
     return np.where(np.abs(total) <= ROUNDING * np.abs(terms).sum(axis=0), 0.0, total)
 
@@ -78,6 +82,8 @@ def choose_links(triangle: Triangle, judgement: Judgement) -> Links:
     known = triangle.has_link
     start = np.where(known, triangle.values[:, :-1], 0.0)
     end = np.where(known, triangle.values[:, 1:], 0.0)
+    if not (triangle.short_months or judgement.last or judgement.exclude or judgement.drop):
+        return Links(start, end, known, known, judgement.alpha)
     used, in_part = known.copy(), None
     if triangle.short_months:
         # A ratio over part of a step is no observation of the whole step.

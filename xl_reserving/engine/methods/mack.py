@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xl_reserving.engine.core.arrays import Flags, Floats, places, ratio
+from xl_reserving.engine.core.arrays import Flags, Floats, any_negative, places, ratio
 from xl_reserving.engine.core.errors import ReservingError
 from xl_reserving.engine.core.lazy import cached_property
 from xl_reserving.engine.methods import short_diagonal, sigma
@@ -48,8 +48,7 @@ class MackModel:
     @cached_property
     def step_variances(self) -> Floats:
         """By origin and step: the process variance of the amount that the step ends with."""
-        start = self.chain.expected
-        return self.variances * np.abs(weight_of(start, 2 - self.alpha))
+        return self.variances * np.abs(weight_of(self.chain.expected, 2 - self.alpha))
 
     @cached_property
     def residuals(self) -> Floats:
@@ -76,11 +75,14 @@ class PredictionError:
 def mack_error(model: MackModel) -> PredictionError:
     """Mack's mean squared error of prediction, in a form that divides by no factor or amount."""
     later = model.chain.to_ultimate[1:]
-    process = model.step_variances @ later**2
+    process = model.step_variances.dot(later**2)
     # How far each ultimate moves with each factor. Origins share the factors, hence the total.
     leverage = model.chain.expected * later
-    parameter = np.concatenate((leverage, [np.add.reduce(leverage)])) ** 2 @ model.factor_variances
-    return PredictionError(np.concatenate((process, [np.add.reduce(process)])), parameter)
+    leverage = np.concatenate((leverage, np.add.reduce(leverage, keepdims=True)))
+    parameter = (leverage**2).dot(model.factor_variances)
+    return PredictionError(
+        np.concatenate((process, np.add.reduce(process, keepdims=True))), parameter
+    )
 
 
 def mack_model(fit: ChainLadder) -> MackModel:
@@ -105,8 +107,8 @@ def _variances(fit: ChainLadder) -> Floats:
 
 def _stayed_at_zero(links: Links) -> Flags:
     """The steps in which all stood at zero and stayed there: no variation was seen."""
-    any_amount = links.used & ((links.start != 0) | (links.end != 0))
-    return links.used.any(axis=0) & ~any_amount.any(axis=0)
+    any_amount = links.used & np.logical_or(links.start, links.end)
+    return np.asarray(links.used.any(axis=0) & ~any_amount.any(axis=0))
 
 
 def _needed(fit: ChainLadder) -> Flags:
@@ -118,8 +120,10 @@ def _needed(fit: ChainLadder) -> Flags:
 def _refuse_unless_nothing_moves(fit: ChainLadder) -> None:
     """No step has two ratios. That leaves an error, of zero, only if nothing is expected to move."""
     links, needed = fit.links, _needed(fit)
+    if not np.count_nonzero(needed):
+        return
     moved = (links.used & (links.start != links.end)).any(axis=0) | (fit.factors != 1)
-    if needed.any() and ((needed & moved).any() or links.used.sum(axis=0).max() < 2):
+    if (needed & moved).any() or links.used.sum(axis=0).max() < 2:
         raise ReservingError(
             "No step has two link ratios, so their variation, and with it any error, cannot be "
             "estimated. Add origins or exclude fewer ratios. The reserve needs no such estimate."
@@ -152,13 +156,14 @@ def _sigma_notes(fit: ChainLadder) -> Iterator[str]:
 def _column_weights(fit: ChainLadder) -> tuple[Floats, Floats]:
     """Sum w and sum |w| of each step."""
     links = fit.links
-    weights, sizes = links.column_weights.copy(), np.abs(links.weights).sum(axis=0)
+    weights = links.column_weights.copy()
+    sizes = np.abs(links.weights).sum(axis=0) if any_negative(links.weights) else weights.copy()
     if fit.triangle.short_months:
         in_part = short_diagonal.grossed_up_weights(links, fit.triangle)
         weights, sizes = weights + in_part.sum(axis=0), sizes + np.abs(in_part).sum(axis=0)
     # A factor selected where the data give none must not count as certain:
     # it is worth one ratio, of the size of the origins that it is applied to.
-    for step in (k for k, _ in fit.judgement.select if np.isnan(fit.estimated[k])):
+    for step in [k for k, _ in fit.judgement.select if np.isnan(fit.estimated[k])]:
         amounts = fit.chain.expected[:, step]
         if fit.triangle.short_months and not amounts.any():  # Only its second part lies ahead.
             amounts = fit.chain.expected[:, step + 1]

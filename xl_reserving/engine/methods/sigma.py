@@ -21,9 +21,9 @@ def deviations(links: Links) -> Floats:
 
 def estimate_variances(links: Links) -> Floats:
     """sigma_k^2 = sum_i |w_ik| (F_ik - f_k)^2 / (n_k - 1); NaN for a step with under two ratios."""
-    count = links.counted.sum(axis=0)
-    freedom = np.where((count < 2) | np.isnan(links.factors), np.nan, count - 1)
-    return (deviations(links) ** 2).sum(axis=0) / freedom
+    freedom = np.add.reduce(links.counted, dtype=float, initial=-1.0)
+    freedom[(freedom < 1.0) | np.isnan(links.factors)] = np.nan
+    return np.add.reduce(deviations(links) ** 2) / freedom
 
 
 def residuals(links: Links) -> Floats:
@@ -37,17 +37,21 @@ def residuals(links: Links) -> Floats:
 def extrapolate_variances(estimated: Floats, rule: SigmaRule) -> tuple[Floats, SigmaRule]:
     """Fill the gaps. Also gives the rule applied: a log-linear fit needs two positive variances."""
     variances = estimated.tolist()
-    known = [step for step, variance in enumerate(variances) if not math.isnan(variance)]
-    gaps = places(np.isnan(estimated))
+    known: list[int] = []
+    gaps: list[int] = []
+    for step, variance in enumerate(variances):
+        (gaps if math.isnan(variance) else known).append(step)
     if rule == "loglinear":
         positive = places(estimated > 0)
         if len(positive) >= 2:
             a, b = fit_line(positive * 1.0, np.log(estimated[positive]))
             filled = estimated.copy()
-            filled[gaps] = np.exp(np.minimum(a + b * gaps, np.log(estimated[positive].max())))
+            filled[gaps] = np.exp(
+                np.minimum(a + b * np.array(gaps), np.log(estimated[positive].max()))
+            )
             return filled, rule
         rule = "mack"
-    for step in gaps.tolist():
+    for step in gaps:
         if len(known) < 2 or known[1] > step:
             variances[step] = variances[min(known, key=lambda other: abs(other - step))]
         elif rule == "min3":

@@ -13,11 +13,11 @@ CUMULATIVE = "The amounts were taken as cumulative."
 
 def looks_incremental(values: Floats) -> bool:
     """Amounts that mostly fall, hardly ever stand still, and end well below their peaks."""
-    if np.count_nonzero(values < 0) and np.nansum(values) < 0:
+    if np.count_nonzero(np.signbit(values)) and np.nansum(values) < 0:
         values = -values
     moves = values[:, 1:] - values[:, :-1]
-    falls = np.count_nonzero(moves < 0)
-    if falls <= 0.4 * (falls + np.count_nonzero(moves > 0)):
+    falls = int(np.count_nonzero(moves < 0.0))
+    if not falls or falls <= 0.4 * (falls + int(np.count_nonzero(moves > 0.0))):
         return False
     before, after = values[:, :-1], values[:, 1:]
     counts = ~np.isnan(before + after) & ((before != 0) | (after != 0))
@@ -45,12 +45,13 @@ def cumulative(values: Floats, options: Options, name: str) -> tuple[Floats, lis
     if options[SIGN] == "reverse":
         values = 0.0 - values
         remarks.append("Their signs were reversed.")
-    if options[VALUES] == "incremental":
+    stated = options[VALUES]
+    if stated == "incremental":
         remarks[0] = "The amounts were taken as incremental, and summed."
         if looks_cumulative(values):
             notes.append("The amounts look cumulative, but were summed as values=incremental asks.")
         values = np.cumsum(values, axis=1)
-    if options[VALUES] is None and looks_incremental(values):
+    if stated is None and looks_incremental(values):
         raise ReservingError(
             f"The amounts in {name} mostly fall from one column to the next, so they look "
             "incremental. Give the option values=incremental, or values=cumulative if they are not."

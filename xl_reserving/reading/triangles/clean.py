@@ -1,11 +1,12 @@
 """The short way for a clean yearly triangle. It gives exactly what `read_wide` would."""
 
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from xl_reserving.engine.core.triangle import Month, counting
+from xl_reserving.engine.core.arrays import Flags
+from xl_reserving.engine.core.triangle import Month, Triangle, counting
 from xl_reserving.reading.dates import FIRST_YEAR, LAST_YEAR
 from xl_reserving.reading.grid import Grid
 from xl_reserving.reading.limits import MOST_PERIODS
@@ -30,81 +31,93 @@ _SHAPING = frozenset(
 )
 
 
+class _Labels(NamedTuple):
+    origins: tuple[str, ...]
+    developments: tuple[str, ...]
+    periods: tuple[Period, ...] | None = None
+    valuation: Month | None = None
+
+
 def read_clean(grid: Grid, options: Options) -> ReadTriangle | None:
     """None unless the range is a full staircase of numbers, bare or under years and ages, and blanks."""
-    if grid.height > 2 * MOST_PERIODS or not _SHAPING.isdisjoint(options.given):
-        return None
     rows: Any = grid.rows
-    width, corner = grid.width, rows[0][0]
-    edge = 0 if type(corner) is float else 1
+    if len(rows) > 2 * MOST_PERIODS or not _SHAPING.isdisjoint(options.given):
+        return None
+    width = len(rows[0])
+    edge = 0 if type(rows[0][0]) is float else 1
     blanks = [row.count(None) for row in rows]
     count = len(rows) - edge - blanks.count(width)
     if not 3 <= count <= min(width - edge, MOST_PERIODS):
         return None
-    body = rows[edge : edge + count]
-    if blanks[edge : edge + count] != list(range(width - edge - count, width - edge)):
+    if blanks[edge : edge + count] != [*range(width - edge - count, width - edge)]:
         return None
-    known = [cell for k, row in enumerate(body) for cell in row[edge : edge + count - k]]
-    if set(map(type, known)) != {float}:
+    first, amounts = [], []
+    for k, row in enumerate(rows[edge : edge + count]):
+        first.append(row[0])
+        amounts += row[edge : edge + count - k]
+    if [*map(type, amounts)] != [float] * len(amounts):
         return None
-    first = [row[0] for row in body]
-    periods = valuation = None
     if edge:
-        plain = corner is None or (type(corner) is str and not any(map(str.isdigit, corner)))
-        header = tuple(rows[0][1:])
-        # As a key of the cache, TRUE would pass for 1.
-        labels = (
-            _labels(tuple(first), header) if plain and bool not in map(type, header[:2]) else None
-        )
-        if labels is None:
-            return None
-        origins, developments, periods = labels
-        valuation = Month(int(first[-1]), 12)
+        labels = _years_and_ages(count, *first, *rows[0])
     elif _could_be_labels(rows[0][:count], first, grid.date1904):
-        return None
+        labels = None
     else:
-        origins = developments = counting(count)
-    values = np.full((count, count), np.nan)
-    values[_staircase(count)] = known
+        labels = _Labels(counting(count), counting(count))
+    if labels is None:
+        return None
+    known, shape = _staircase(count)
+    values = shape.values.copy()
+    values[known] = amounts
     values, remarks, notes = cumulative(values, options, grid.name)
+    triangle = ReadTriangle(
+        values,
+        labels.origins,
+        labels.developments,
+        shape.reached.copy(),
+        valuation=labels.valuation,
+        notes=partial(_notes, notes, values, labels),
+        remarks=partial(_remarks, remarks, grid, edge, count),
+        periods=labels.periods,
+    )
+    # These are the same for every staircase of this size.
+    vars(triangle).update(age=shape.age.copy(), has_link=shape.has_link.copy())
+    return triangle
+
+
+def _notes(notes: list[str], values: np.ndarray, labels: _Labels) -> tuple[str, ...]:
+    return (*notes, *oddities(values, labels.origins, labels.developments))
+
+
+def _remarks(remarks: list[str], grid: Grid, edge: int, count: int) -> tuple[str, ...]:
     last = edge + count - 1
     where = where_read(grid.address(edge, edge), grid.address(last, last), bool(edge), bool(edge))
-    return ReadTriangle(
-        values,
-        origins,
-        developments,
-        np.arange(count - 1, -1, -1),
-        valuation=valuation,
-        notes=partial(_notes, notes, values, origins, developments),
-        remarks=(where, *remarks) if edge else (where, ASSUMED_YEARS, *remarks),
-        periods=periods,
-    )
+    return (where, *remarks) if edge else (where, ASSUMED_YEARS, *remarks)
 
 
-def _notes(notes: list[str], *triangle: Any) -> tuple[str, ...]:
-    return (*notes, *oddities(*triangle))
-
-
-@lru_cache(maxsize=64)
-def _labels(
-    years: tuple[Any, ...], header: tuple[Any, ...]
-) -> tuple[tuple[str, ...], tuple[str, ...], tuple[Period, ...]] | None:
-    ages = header[: len(header) - header.count(None)]
-    if len(ages) < len(years) or set(map(type, years + ages)) != {float}:
+@lru_cache(maxsize=64, typed=True)  # Else TRUE would pass for 1.
+def _years_and_ages(count: int, *cells: Any) -> _Labels | None:
+    """From the origins' cells, followed by the top row's."""
+    years, (corner, *header) = cells[:count], cells[count:]
+    if corner is not None and (type(corner) is not str or any(map(str.isdigit, corner))):
         return None
-    if ages[:2] not in ((0, 1), (1, 2), (12, 24)) or not FIRST_YEAR <= years[0] <= LAST_YEAR - len(
-        years
+    ages = tuple(header[: len(header) - header.count(None)])
+    if len(ages) < count or set(map(type, years + ages)) != {float}:
+        return None
+    if (
+        ages[:2] not in ((0, 1), (1, 2), (12, 24))
+        or not FIRST_YEAR <= years[0] <= LAST_YEAR - count
     ):
         return None
-    start, step = int(years[0]), int(ages[1] - ages[0])
-    wanted_years, wanted_ages = (
-        range(start, start + len(years)),
-        range(int(ages[0]), 2000, step)[: len(ages)],
-    )
+    wanted_years = range(int(years[0]), int(years[0]) + count)
+    wanted_ages = range(int(ages[0]), 2000, int(ages[1] - ages[0]))[: len(ages)]
     if years != tuple(wanted_years) or ages != tuple(wanted_ages):
         return None
-    periods = tuple([Period(12 * year, 12) for year in wanted_years])
-    return tuple(map(str, wanted_years)), tuple(map(str, wanted_ages[: len(years)])), periods
+    return _Labels(
+        tuple(map(str, wanted_years)),
+        tuple(map(str, wanted_ages[:count])),
+        tuple(Period(12 * year, 12) for year in wanted_years),
+        Month(wanted_years[-1], 12),
+    )
 
 
 def _could_be_labels(row: list[float], column: list[float], date1904: bool) -> bool:
@@ -117,5 +130,7 @@ def _could_be_labels(row: list[float], column: list[float], date1904: bool) -> b
 
 
 @lru_cache(maxsize=16)
-def _staircase(count: int) -> np.ndarray:
-    return np.tri(count, dtype=bool)[::-1].copy()
+def _staircase(count: int) -> tuple[Flags, Triangle]:
+    """The known cells, and a triangle of that shape."""
+    known = np.tri(count, dtype=bool)[::-1].copy()
+    return known, Triangle.of(np.where(known, 0.0, np.nan))

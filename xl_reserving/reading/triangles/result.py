@@ -10,23 +10,26 @@ from xl_reserving.reading.periods import PERIOD_NAMES, Period
 class _OnFirstUse:
     """A field that may be given as a function. Wording the notes takes longer than Mack's error."""
 
+    def __set_name__(self, _: type, name: str) -> None:
+        self.name = name
+
     def __get__(self, owner: object, _: type) -> tuple[str, ...]:
         if owner is None:
             return ()
-        if callable(notes := vars(owner)["notes"]):
-            notes = vars(owner)["notes"] = notes()
+        if callable(notes := owner.__dict__[self.name]):
+            notes = owner.__dict__[self.name] = notes()
         return notes
 
     def __set__(
         self, owner: object, notes: tuple[str, ...] | Callable[[], tuple[str, ...]]
     ) -> None:
-        vars(owner)["notes"] = notes
+        owner.__dict__[self.name] = notes
 
 
 @dataclass(frozen=True, eq=False)
 class ReadTriangle(Triangle):
     notes: _OnFirstUse = _OnFirstUse()
-    remarks: tuple[str, ...] = ()
+    remarks: _OnFirstUse = _OnFirstUse()
     """Where the amounts stood, what was assumed and what was passed over. Warnings are `notes`."""
     periods: tuple[Period, ...] | None = None
     """Each origin's period, if the labels are dates."""
