@@ -258,3 +258,36 @@ def test_numbered_years_with_amounts_to_date():
     with path.open(encoding="utf-8") as file:
         last = {row["claim_id"]: float(row["cumulative_paid"]) for row in csv.DictReader(file)}
     assert read(read_range(path)).latest.sum() == pytest.approx(sum(last.values()))
+
+
+def built(amount):
+    return functions.TRI_FROM_RECORDS(EXTRACT, f"amount={amount}")
+
+
+@pytest.mark.parametrize(
+    ("function", "first", "name", "second"),
+    [
+        (functions.CL_TABLE, "incurred", "paid", "paid"),
+        (functions.MUNICH_TABLE, "paid", "incurred", "incurred"),
+        (functions.DIAG_PAID_TO_INCURRED, "paid", "incurred", "incurred"),
+        (functions.AVGCOST_TABLE, "paid", "counts", "count"),
+        (functions.DIAG_AVERAGE_COST, "incurred", "counts", "count"),
+    ],
+)
+def test_an_extract_in_two_arguments_gives_each_its_own_amount(function, first, name, second):
+    together = function(EXTRACT, options=f"amount={first}", **{name: EXTRACT})
+    assert together == function(built(first), **{name: built(second)})
+
+
+def test_an_extract_that_gives_one_triangle_twice_is_refused():
+    with refused("same amounts", "amount=incurred"):
+        functions.CL_TABLE(EXTRACT, paid=EXTRACT)
+    payments = [row[1:-1] for row in EXTRACT]
+    with refused("same amounts"):
+        functions.AVGCOST_TABLE(payments, payments)
+
+
+def test_counts_run_to_the_latest_record_and_not_the_latest_report():
+    assert max(row[3] for row in RECORDS).month < 12
+    counts = read(EXTRACT, "amount=count")
+    assert (counts.valuation, counts.short_months) == ((2025, 12), None)

@@ -23,7 +23,9 @@ _ONE_STEP = 3844 * (3483 / 3335 - 1)  # The counts have stopped moving in the la
 def _fit(
     triangle: Grid, counts: Grid, options: Options, own: Options, paid: Grid | None
 ) -> tuple[AverageCost, Outstanding]:
-    amounts, numbers = read_together(triangle, options, (counts, options_beside(options, own)))
+    amounts, numbers = read_together(
+        triangle, options, (counts, options_beside(options, own)), holds="count"
+    )
     fit = average_cost(amounts, numbers)
     return fit, outstanding(fit.projection, amounts.triangle, amounts.judgement, options, paid)
 
@@ -80,6 +82,7 @@ def AVGCOST_CHECK(
 
     def notes() -> tuple[str, ...]:
         fit, _ = _fit(triangle, counts, options, count_options, paid)
-        return fit.costs.triangle.notes + fit.notes
+        of_counts = (f"Counts: {note}" for note in fit.counts.triangle.notes)
+        return (*fit.costs.triangle.notes, *of_counts, *fit.notes)
 
     return check_rows(notes)

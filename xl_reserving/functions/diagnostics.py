@@ -93,14 +93,16 @@ def DIAG_LOSS_RATIOS(triangle: Grid, volume: Grid, options: Options = NO_OPTIONS
 def DIAG_PAID_TO_INCURRED(paid: Grid, incurred: Grid, options: Options = NO_OPTIONS) -> Table:
     """The triangle of paid over incurred amounts. A drift down a column shows changed case reserving."""
     payments = read_triangle(paid, options)
-    return tables.quotient_table(payments, read_companion(incurred, options, payments).values)
+    incurreds = read_companion(incurred, options, payments, "incurred")
+    return tables.quotient_table(payments, incurreds.values)
 
 
 @worksheet(Example(COUNTS, 1001 / 200, at=(1, 1), within=1e-15))
 def DIAG_AVERAGE_COST(triangle: Grid, counts: Grid, options: Options = NO_OPTIONS) -> Table:
     """The triangle of average costs: each cumulative amount over the number of claims."""
     amounts = read_triangle(triangle, options)
-    return tables.quotient_table(amounts, read_companion(counts, options, amounts).values, "number")
+    numbers = read_companion(counts, options, amounts, "count")
+    return tables.quotient_table(amounts, numbers.values, "number")
 
 
 @worksheet(Example(TRIANGLE, 3880 / 2873, at=(1, 2)))

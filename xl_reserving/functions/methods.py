@@ -19,6 +19,7 @@ from xl_reserving.reading.methods import read_inputs, read_method
 from xl_reserving.reading.options import Options
 from xl_reserving.reading.paid import read_paid
 from xl_reserving.reading.triangles import read_companion, read_triangle
+from xl_reserving.reading.triangles.records.fields import Built
 from xl_reserving.reports import method_tables as tables
 from xl_reserving.reports.chain_ladder_tables import cashflow_table
 from xl_reserving.reports.table import Table, with_total
@@ -53,12 +54,14 @@ class Case:
         return by_origin(with_total(self.settle(projection).reserve), self.triangle.origins, origin)
 
 
-def read_together(first: Grid, options: Options, *others: tuple[Grid, Options]) -> list[Experience]:
+def read_together(
+    first: Grid, options: Options, *others: tuple[Grid, Options], holds: Built | None = None
+) -> list[Experience]:
     """Triangles of one shape, each under its own judgement."""
     triangle = read_triangle(first, options)
     together = [Experience(triangle, read_judgement(options, triangle))]
     for grid, own in others:
-        companion = read_companion(grid, own, triangle)
+        companion = read_companion(grid, own, triangle, holds)
         together.append(Experience(companion, read_judgement(own, companion)))
     return together
 

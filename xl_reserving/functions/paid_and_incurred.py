@@ -27,7 +27,7 @@ _LAST_SIGMA = "Paid: With fewer than two link ratios, sigma is extrapolated in s
 
 
 def _pair(paid: Grid, incurred: Grid, options: Options, own: Options) -> list[Experience]:
-    pair = read_together(paid, options, (incurred, options_beside(options, own)))
+    pair = read_together(paid, options, (incurred, options_beside(options, own)), holds="incurred")
     mend = "Give the payments first, and then payments plus case reserves"
     refuse_swapped(pair[0].triangle, pair[1].triangle, options, mend)
     return pair

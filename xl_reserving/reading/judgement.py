@@ -33,7 +33,7 @@ def read_judgement(options: Options, triangle: Triangle) -> Judgement:
 
     def excluded() -> Iterator[tuple[int, int]]:
         for label, step, onwards in options[keys.EXCLUDE]:
-            origin = _origin_of(label, triangle)
+            origin = origin_named(label, triangle)
             if origin is None and onwards and label.startswith("#"):
                 continue  # A grid of weights may be larger than its triangle.
             if origin is None:
@@ -69,7 +69,7 @@ def read_judgement(options: Options, triangle: Triangle) -> Judgement:
     )
 
 
-def _origin_of(label: str, triangle: Triangle) -> int | None:
+def origin_named(label: str, triangle: Triangle) -> int | None:
     """By its label, by its place as `#2`, or by the serial number of its date."""
     origin = find_origin(label, triangle.origins)
     if origin is None and re.fullmatch(r"#[1-9][0-9]{0,5}", label):

@@ -14,7 +14,7 @@ def read_paid(grid: Grid | None, options: Options, incurred: Triangle) -> Triang
     """The optional argument `paid`, beside a triangle that is then the incurred one."""
     if grid is None:
         return None
-    paid = read_companion(grid, options, incurred)
+    paid = read_companion(grid, options, incurred, "paid")
     refuse_swapped(
         paid, incurred, options, "Give the incurred triangle first, and the payments as paid"
     )

@@ -19,7 +19,8 @@ from xl_reserving.reading.options import input_keys as keys
 from xl_reserving.reading.origins import OriginFinder
 from xl_reserving.reading.triangles.clean import read_clean
 from xl_reserving.reading.triangles.records.building import build_triangle
-from xl_reserving.reading.triangles.records.fields import extract_table, find_records
+from xl_reserving.reading.triangles.records.fields import Built, extract_table, find_records
+from xl_reserving.reading.triangles.records.movements import asked_for
 from xl_reserving.reading.triangles.result import ReadTriangle, month_text
 from xl_reserving.reading.triangles.wide import read_wide
 
@@ -38,12 +39,25 @@ def read_records(grid: Grid, options: Options) -> ReadTriangle:
     return build_triangle(extract_table(grid, options))
 
 
-def read_companion(grid: Grid, options: Options, first: Triangle) -> ReadTriangle:
+def read_companion(
+    grid: Grid, options: Options, first: Triangle, holds: Built | None = None
+) -> ReadTriangle:
     """A second triangle, such as the paid one, which must have the first one's origins and shape.
 
     If either has no labels, the rows are matched in order, and the first one's labels apply.
+    `holds` is what to build if the range is an extract, since the option amount is the first one's.
     """
-    second = read_triangle(grid, options)
+    table = find_records(grid, options) if holds else None
+    if table is None or holds is None:
+        second = read_triangle(grid, options)
+    else:
+        second = build_triangle(asked_for(table, holds))
+        if second.latest.any() and np.array_equal(second.values, first.values, equal_nan=True):
+            raise ReservingError(
+                f"The records of {grid.name} give the same amounts as the first triangle. Say in the "
+                "option amount what the first one is, such as amount=incurred; or build each with "
+                "TRI_FROM_RECORDS."
+            )
     mend = "Both triangles need the same origins, development periods and valuation date."
     if not (_is_numbered(first) or _is_numbered(second)):
         for one, other, has in ((first, second, "lacks"), (second, first, "has a further")):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import islice, pairwise
+from typing import Literal, get_args
 
 from xl_reserving.engine.core.errors import ReservingError
 from xl_reserving.reading.grid import Cell, Grid
@@ -110,7 +111,8 @@ FIELDS = (
 )
 ORIGIN_FIELDS = ("origin", "loss_date")
 TIME_FIELDS = ("date", "calendar", "development", "lag", "report_date", "report_year")
-BUILT = ("paid", "incurred", "reserve", "count")
+Built = Literal["paid", "incurred", "reserve", "count"]
+BUILT = get_args(Built)
 
 
 def find_records(grid: Grid, options: Options) -> Records | None:

@@ -1,5 +1,6 @@
 """The cell of the triangle that each record falls in."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -104,7 +105,7 @@ def lay_out(table: Records, *, by_report: bool) -> Layout:
             f"is before the record's {table.header(origin_name)}. Mend one of the two.",
         )
     lead = (offset - int(times.last[0]) - 1) % step if times.months == step else 0
-    valuation = _valuation(table, time_name, times)
+    valuation = _valuation(table, time_name, times, origins)
     known = times.last <= valuation
     oldest, newest = int(begins[known].min()), int(begins[known].max())
     starts = np.arange(oldest, newest + 1, length)
@@ -133,10 +134,16 @@ def lay_out(table: Records, *, by_report: bool) -> Layout:
     )
 
 
-def _valuation(table: Records, name: str, times: Times) -> int:
+def _valuation(table: Records, name: str, times: Times, origins: Times) -> int:
     wanted = table.options[keys.VALUATION]
     if wanted is None:
-        return int(times.last.max())
+        latest = int(times.last.max())
+        booked = next(name for name in TIME_FIELDS if name in table)
+        if booked != name and times.months is None:
+            # Counts run as far as the payments do, though no claim was reported at the end.
+            with suppress(ReservingError):  # A claim without payments may have no booking date.
+                return max(latest, int(booking_times(table, booked, origins).last.max()))
+        return latest
     month = index_of(wanted)
     if not times.dated:
         raise table.options.refusal(

@@ -1,16 +1,17 @@
 """What each record adds to its triangle: a payment, a change in the case reserve, or one claim."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from xl_reserving.engine.core.arrays import Floats, Ints
 from xl_reserving.engine.core.errors import ReservingError
 from xl_reserving.reading.numbers import is_number, shown
+from xl_reserving.reading.options import Options
 from xl_reserving.reading.options.input_keys import AMOUNT
 from xl_reserving.reading.tables import Records
-from xl_reserving.reading.triangles.records.fields import BUILT, column_named
+from xl_reserving.reading.triangles.records.fields import BUILT, Built, column_named
 
 _LEVELS = re.compile(r"cum|kumul|to.?date|stand", re.IGNORECASE)
 _CHANGES = re.compile(r"incre|inkre|change|movement|payment|änderung", re.IGNORECASE)
@@ -27,11 +28,27 @@ class Source:
     is_level: bool | None
 
 
+def asked_for(table: Records, built: Built) -> Records:
+    """The table with this as its option amount, if it has the columns and none is named there."""
+    paid, reserve = _paid_and_reserve(table)
+    incurred = "incurred" in table or (paid and reserve)
+    has = {"paid": paid, "reserve": reserve, "incurred": incurred, "count": "claim" in table}
+    if has[built] and (table.options[AMOUNT] or built).lower() in BUILT:
+        return replace(table, options=table.options | Options({AMOUNT.name: built}))
+    return table
+
+
+def _paid_and_reserve(table: Records) -> tuple[str | None, str | None]:
+    return (
+        next((name for name in ("paid", "paid_to_date") if name in table), None),
+        next((name for name in ("reserve_change", "reserve") if name in table), None),
+    )
+
+
 def choose_sources(table: Records) -> tuple[Records, str, list[Source]]:
     """The table, what is being built, and the columns that add up to it; none for a count."""
     wanted = table.options[AMOUNT]
-    paid = next((name for name in ("paid", "paid_to_date") if name in table), None)
-    reserve = next((name for name in ("reserve_change", "reserve") if name in table), None)
+    paid, reserve = _paid_and_reserve(table)
     if wanted is None:
         names = [name for name in (paid, "amount", "incurred") if name and name in table][:1]
         if not names:
