@@ -1,5 +1,6 @@
 """Yield curves and cash flows: values by time, down or across, labelled or bare."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -29,6 +30,19 @@ _NEARLY_A_NUMBER = re.compile(r"[-+]?\d[\d.,']*\S{0,3}")
 _TIME_HEADER = re.compile(
     r"maturity|term|tenor|(rest)?laufzeit|(calendar|payment|future|kalender|zahlungs)?(year|jahr)[se]?"
 )
+_SHORT_TIME_HEADER = re.compile(
+    r"(?:maturity|term|tenor|(?:rest)?laufzeit|calendar|payment|future|kalender|zahlungs)?(?:in)?"
+    r"(day|tag|month|monat|quarter|quartal|halfyear|halbjahr)(?:s|e|en)?"
+)
+_MONTHS = {"month": 1, "monat": 1, "quarter": 3, "quartal": 3, "halfyear": 6, "halbjahr": 6}
+_ORIGIN_HEADER = re.compile(
+    r"origin(year)?|(accident|underwriting)year|(anfall|schaden|zeichnungs)jahr|[au]y|[az]j"
+)
+_NO_SPOT = re.compile(
+    r"(1y|1j|oneyear)?(forward|fwd|terminzins|(discount|diskont(ierungs)?|abzinsungs)fa[ck]tor)"
+)
+_HIGHEST_UNDER_PERCENT = 0.06
+"""Under a header such as `Rate in %`, 0.1 may well be 0.1%, as Swiss rates have been."""
 
 ReadTime = Callable[[Cell], float | None]
 
@@ -48,6 +62,11 @@ class _Lines:
     def address(self, row: int, column: int) -> str:
         return self.grid.address(column, row) if self.across else self.grid.address(row, column)
 
+    def caption(self, column: int, row: int) -> str:
+        """The nearest text above a cell."""
+        above = (self.cell(r, column) for r in reversed(self.rows) if r < row)
+        return next((cell for cell in above if isinstance(cell, str)), "")
+
     def turned(self) -> "_Lines":
         return _Lines(self.grid, self.columns, self.rows, not self.across)
 
@@ -57,6 +76,7 @@ class _Series:
     times: Floats | None
     cells: list[Cell]
     addresses: list[str]
+    caption: str
 
     def numbers(self, options: Options) -> Floats:
         return read_numbers(self.cells, options, self.addresses.__getitem__)
@@ -70,6 +90,11 @@ def read_curve(grid: Grid, options: Options, header: Key[str] = keys.CURVE) -> Y
     """One rate, rates for the years 1, 2, …, or maturities beside rates, as in EIOPA's sheets."""
     series = _series(grid, options, header, _maturity)
     rates = series.numbers(options)
+    if _NO_SPOT.match(header_key(series.caption)):
+        raise ReservingError(
+            f"The values from {series.addresses[0]} on are headed {shown(series.caption)}. "
+            "Give spot rates, compounded yearly."
+        )
     if series.times is None and np.isnan(rates).any():
         blank = capitalised(series.addresses[int(np.isnan(rates).argmax())])
         raise ReservingError(
@@ -79,6 +104,8 @@ def read_curve(grid: Grid, options: Options, header: Key[str] = keys.CURVE) -> Y
     unit = options[keys.RATES]
     rates = np.where(marked, rates, rates / 100) if unit == "percent" else rates
     low, high = _USUAL_RATES
+    if re.search("%|percent|prozent", series.caption, re.IGNORECASE):
+        high = _HIGHEST_UNDER_PERCENT
     for place in np.flatnonzero(~np.isnan(rates)):
         rate, where = rates[place], capitalised(series.addresses[place])
         if not low <= rate <= high and unit is None and not marked[place]:
@@ -103,6 +130,11 @@ def read_cashflow(grid: Grid, options: Options) -> Floats:
             raise ReservingError(
                 f"{capitalised(series.addresses[0])} is blank, so it is not clear which amount is "
                 "next year's. Begin the range with that amount, or type 0."
+            )
+        if np.count_nonzero(amounts[:-1]) > 2 and math.isclose(amounts[-1], amounts[:-1].sum()):
+            raise ReservingError(
+                f"{capitalised(series.addresses[-1])} holds the total of the amounts before it. "
+                "Leave it out; or, if it is a year's amount, give the years beside the amounts."
             )
         ahead = np.arange(len(amounts))
     else:
@@ -219,7 +251,24 @@ def _labelled(lines: _Lines, options: Options, header: Key[str], time: ReadTime)
     addresses = [lines.address(row, column) for row in timed]
     if all(cell is None for cell in cells):
         raise ReservingError(f"There are no values from {addresses[0]} on. Fill them in.")
-    return _Series(np.array(list(timed.values())), cells, addresses)
+    times = _in_years(lines, timed, of_curve=time is _maturity)
+    return _Series(times, cells, addresses, lines.caption(column, min(timed)))
+
+
+def _in_years(lines: _Lines, timed: dict[int, float], *, of_curve: bool) -> Floats:
+    """Bare numbers count what their header says."""
+    first, times = lines.columns[0], np.array(list(timed.values()))
+    caption = lines.caption(first, min(timed))
+    where = f"The times from {lines.address(min(timed), first)} on are headed {shown(caption)}."
+    if not of_curve and _ORIGIN_HEADER.fullmatch(header_key(caption)):
+        raise ReservingError(f"{where} Give payments by future year, as CL_CASHFLOW does.")
+    unit = _SHORT_TIME_HEADER.fullmatch(header_key(caption))
+    bare = np.array([is_number(lines.cell(row, first)) for row in timed]) & (times <= MOST_YEARS)
+    if not (unit and bare.any()):
+        return times
+    if not (of_curve and unit[1] in _MONTHS):
+        raise ReservingError(f"{where} Give {'them in' if of_curve else 'the amounts by'} years.")
+    return np.where(bare, times * _MONTHS[unit[1]] / 12, times)
 
 
 def _bare(lines: _Lines, options: Options, header: Key[str]) -> _Series:
@@ -244,7 +293,8 @@ def _bare(lines: _Lines, options: Options, header: Key[str]) -> _Series:
     start = titles[-1] + 1 if titles else 0 if header is keys.CASHFLOW else rows[0]
     span = range(start, rows[-1] + 1)
     cells = [lines.cell(row, column) for row in span]
-    return _Series(None, cells, [lines.address(row, column) for row in span])
+    addresses = [lines.address(row, column) for row in span]
+    return _Series(None, cells, addresses, lines.caption(column, rows[0]))
 
 
 def _mistyped(cell: Cell) -> bool:
