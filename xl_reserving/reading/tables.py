@@ -18,7 +18,14 @@ from xl_reserving.reading.numbers import is_dash, is_number, shown
 from xl_reserving.reading.options import Options
 from xl_reserving.reading.options.input_keys import DATE_ORDER
 from xl_reserving.reading.periods import parse_period
-from xl_reserving.reading.words import header_key, is_total, is_unit
+from xl_reserving.reading.words import (
+    header_key,
+    is_total,
+    is_unit,
+    says_change,
+    says_opening,
+    says_to_date,
+)
 
 HEADER_SEARCH = 200
 """How many rows may stand above the headers."""
@@ -213,7 +220,7 @@ def find_header(grid: Grid, fields: Sequence[Field]) -> tuple[int, dict[str, lis
         for c, cell in enumerate(row):
             if isinstance(cell, str):
                 key = header_key(cell)
-                if name := aliases.get(key) or aliases.get(header_key(cell, units=False)):
+                if name := aliases.get(key) or _qualified(cell, aliases):
                     found.setdefault(name, []).append(c)
                 if key in names:
                     exact.setdefault(names[key], []).append(c)
@@ -221,6 +228,17 @@ def find_header(grid: Grid, fields: Sequence[Field]) -> tuple[int, dict[str, lis
         if score > best[0]:
             best = (score, r, found | exact)
     return best[1:]
+
+
+def _qualified(header: str, aliases: Mapping[str, str]) -> str | None:
+    """The field of a header with brackets. Mostly they hold a unit, but some make it another field."""
+    name = aliases.get(header_key(header, units=False))
+    if name is None or (name == "reserve" and says_opening(header)):
+        return None
+    for ending, says in (("to_date", says_to_date), ("change", says_change)):
+        if says(header) and f"{name}_{ending}" in aliases.values():
+            return f"{name}_{ending}"
+    return name
 
 
 def _refuse_misspelt(grid: Grid, row: int, others: Mapping[int, str], absent: list[Field]) -> None:

@@ -26,6 +26,31 @@ _FIRST_YEAR = re.compile(
     re.IGNORECASE,
 )
 
+_TO_DATE = re.compile(
+    r"(?<![a-z])(?:ac)?[ck]um|(?<!year.)(?<!year)to.?date|\b[il]td\b|stand(?!ard|ing)|aufgelaufen|bisher",
+    re.IGNORECASE,
+)
+_CHANGE = re.compile(
+    r"incre|inkre|change|movement|(?:ä|ae)nd(?:erung|\.)|bewegung|zuwachs|delta|Δ", re.IGNORECASE
+)
+_OPENING = re.compile(
+    r"opening|previous|prior|brought|vorjahr|\bvj\b|anfang|eingang|(?<!\d)0?1\.0?1\.", re.IGNORECASE
+)
+
+
+def says_to_date(header: str) -> bool:
+    """`Zahlung (kum.)`, `Paid to date` or `Zahlungsstand`."""
+    return bool(_TO_DATE.search(header))
+
+
+def says_change(header: str) -> bool:
+    return bool(_CHANGE.search(header))
+
+
+def says_opening(header: str) -> bool:
+    """`Reserve (Vorjahr)` or `Reserve (1.1.)`, which is not the reserve after the record."""
+    return bool(_OPENING.search(header))
+
 
 def is_earlier_origins(cell: object) -> bool:
     """`Prior`, `2015 & prior`, `Vorjahre`, `bis 2015` or `<2016`."""

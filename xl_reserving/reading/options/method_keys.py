@@ -74,6 +74,7 @@ JOINT_ORIGINS = keys.whole(
 NEGATIVE_RESERVES = keys.switch(
     "negative_reserves",
     False,
-    "`yes` accepts a paid triangle that lies more than 5% above the incurred one. Default: that "
-    "is refused, as the two may be swapped.",
+    "`yes` accepts a paid triangle that lies more than 5% above the incurred one, and records whose "
+    "reserves are often negative. Default: refused, as the triangles may be swapped, or the reserves "
+    "be movements.",
 )

@@ -15,6 +15,7 @@ from xl_reserving.reading.triangles.amounts import (
     looks_incremental,
 )
 from xl_reserving.reading.triangles.oddities import name_cells, with_oddities
+from xl_reserving.reading.triangles.records import doubts
 from xl_reserving.reading.triangles.records.layout import Layout, lay_out
 from xl_reserving.reading.triangles.records.movements import (
     Source,
@@ -24,10 +25,8 @@ from xl_reserving.reading.triangles.records.movements import (
     firsts,
 )
 from xl_reserving.reading.triangles.result import ReadTriangle, counted, listed, month_text
-from xl_reserving.reading.words import header_key
 
 _NO_SEGMENT = "(blank)"
-_CURRENCY = ("currency", "currencycode", "ccy", "waehrung", "whg")
 
 
 def build_triangle(table: Records) -> ReadTriangle:
@@ -133,9 +132,12 @@ class _Build:
                 self.remarks.append(
                     f"It is blank in {counted(blanks, 'record')}, which add nothing."
                 )
+            doubts.refuse_unsigned(table, source.name, amounts)
             self._tie_to_total_row(source.name, amounts)
             return np.nan_to_num(amounts)
         self.remarks.append(f"{header} was taken as the amount to date.")
+        if source.name == "reserve":
+            doubts.refuse_changes_as_reserves(table, amounts)
         pooled = "claim" not in table
         if pooled:
             self._check_cells(amounts, header)
@@ -165,6 +167,10 @@ class _Build:
             if single
             else looks_cumulative(sums) or source.name == "incurred"
         )
+        if "claim" in table and not doubtful:
+            # Where only the claims that moved have a row, the cells' sums do not show it.
+            claims = codes_of(table, "claim")[0]
+            doubtful = doubts.rise_within_claims(amounts, claims, layout.moments)
         if doubtful:
             raise ReservingError(
                 f"The column {header} of {table.grid.name} could hold movements or amounts to date. Give "
@@ -228,18 +234,6 @@ class _Build:
                 f"records sum to {total:,.2f}. Rows may be missing."
             )
 
-    def _note_currencies(self) -> None:
-        grid = self.table.grid
-        for c, header in enumerate(grid.rows[self.table.header_row]):
-            if isinstance(header, str) and header_key(header) in _CURRENCY:
-                cells = set(map(grid.column(c).__getitem__, self.table.rows[self.chosen].tolist()))
-                names = sorted({str(cell).strip().upper() for cell in cells - {None}})
-                if len(names) > 1:
-                    self.notes.append(
-                        f"The column {header} holds {listed(names)}. The amounts were summed as "
-                        "they stand, so they must have been converted to one currency."
-                    )
-
     def triangle(self, moves: Floats, title: str) -> ReadTriangle:
         table, layout = self.table, self.layout
         if self.options[keys.SIGN] == "reverse" and title != "count":
@@ -268,7 +262,7 @@ class _Build:
                 f"{origins[0]}. If earlier amounts are missing, leave out the origins before then."
             )
         if title != "count":
-            self._note_currencies()
+            self.notes += doubts.column_notes(table, layout.origin_name, self.chosen, moves)
         total, later = moves[self.in_segment].sum(), self.in_segment & ~layout.known
         tie = f"The records total {total:,.2f}"
         if later.any():
@@ -281,6 +275,7 @@ class _Build:
             f"{tie}.",
             *self.remarks,
             *([f"Passed over: {counted(skipped, 'row')} of totals or notes."] if skipped else []),
+            *([f"Columns not used: {listed([*table.unused], 12)}."] if table.unused else []),
         )
         triangle = ReadTriangle(
             values,

@@ -1,6 +1,5 @@
 """What each record adds to its triangle: a payment, a change in the case reserve, or one claim."""
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,13 +10,9 @@ from xl_reserving.reading.numbers import is_number, shown
 from xl_reserving.reading.options import Options
 from xl_reserving.reading.options.input_keys import AMOUNT
 from xl_reserving.reading.tables import Records
+from xl_reserving.reading.triangles.records.doubts import refuse_mixed_kinds
 from xl_reserving.reading.triangles.records.fields import BUILT, Built, column_named
-
-_LEVELS = re.compile(r"cum|kumul|to.?date|stand", re.IGNORECASE)
-_CHANGES = re.compile(r"incre|inkre|change|movement|payment|änderung", re.IGNORECASE)
-_RESERVES = re.compile(
-    r"reserv|rückst|incurred|aufwand|outstanding|estimate|premium|count", re.IGNORECASE
-)
+from xl_reserving.reading.words import says_change, says_to_date
 
 
 @dataclass(frozen=True)
@@ -66,15 +61,17 @@ def choose_sources(table: Records) -> tuple[Records, str, list[Source]]:
             raise table.options.refusal(AMOUNT, f"{table.grid.name} has no column headed {needs}.")
         names = [name]
     if names == ["amount"]:
-        _refuse_mixed_kinds(table)
+        refuse_mixed_kinds(table)
     sources = [Source(name, _is_level(name, table.header(name))) for name in names]
     return table, " plus ".join(table.header(name) for name in names), sources
 
 
 def _is_level(name: str, header: str) -> bool | None:
-    if name in ("paid_to_date", "reserve") or _LEVELS.search(header):
+    if name.startswith("reserve"):
+        return name == "reserve"
+    if name == "paid_to_date" or says_to_date(header) or "outstanding" in header.lower():
         return True
-    return False if name == "reserve_change" or _CHANGES.search(header) else None
+    return False if says_change(header) or "payment" in header.lower() else None
 
 
 def _only_numbers(table: Records) -> Records:
@@ -92,16 +89,6 @@ def _only_numbers(table: Records) -> Records:
             "Name the column in the option amount, or give amount=count."
         )
     return table.with_column("amount", free[0])
-
-
-def _refuse_mixed_kinds(table: Records) -> None:
-    kinds = [str(kind) for kind in dict.fromkeys(table.cells("kind")) if kind is not None]
-    if len(kinds) > 1 and any(map(_RESERVES.search, kinds)):
-        raise ReservingError(
-            f"The column {table.header('kind')} shows that {table.header('amount')} mixes "
-            f"{' and '.join(map(shown, kinds[:3]))}. Put payments in a column headed paid and "
-            "changes of reserves in one headed reserve change, or keep only one kind of row."
-        )
 
 
 def codes_of(table: Records, name: str, blank: str | None = None) -> tuple[Ints, list[str]]:
