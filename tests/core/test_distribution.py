@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from xl_reserving import ReservingError
-from xl_reserving.engine.core.distribution import Distribution
+from xl_reserving.engine.core.distribution import Distribution, require_paths_for
 
 TEN = Distribution(np.array([3.0, 10, 1, 7, 5, 9, 2, 8, 6, 4]))
 
@@ -23,7 +23,6 @@ def test_agrees_with_numpy_and_scipy():
     distribution = Distribution(values)
     for level in [1e-4, 0.005, 0.3333, 0.5, 0.995, 0.9999]:
         assert distribution.quantile(level).value == pytest.approx(np.quantile(values, level))
-    assert distribution.skewness == pytest.approx(stats.skew(values))
 
 
 def test_the_stated_errors_are_the_scatter_between_runs():
@@ -51,4 +50,4 @@ def test_one_wild_path_does_not_squeeze_the_histogram():
 )
 def test_levels_that_cannot_be_answered(level, says):
     with pytest.raises(ReservingError, match=says):
-        TEN.require_paths_for(level)
+        require_paths_for(level, 10)

@@ -88,15 +88,13 @@ def test_long_work_is_refused_only_in_a_cell():
 
 
 @pytest.fixture
-def computed():
-    cache.forget()
+def computed(empty_cache):
     calls = []
 
     def ask(*inputs):
         return cache.remembered(inputs, lambda: calls.append(inputs) or np.zeros(1000))
 
-    yield ask, calls
-    cache.forget()
+    return ask, calls
 
 
 def test_the_cache_goes_by_content_and_is_read_only(computed):
@@ -119,3 +117,13 @@ def test_the_cache_drops_what_was_used_longest_ago(computed, monkeypatch):
     for name in "abacab":
         ask(name)
     assert calls == [("a",), ("b",), ("c",), ("b",)]
+
+
+def test_large_results_do_not_push_out_small_ones(computed, monkeypatch):
+    ask, calls = computed
+    monkeypatch.setattr(cache, "MOST_BYTES", 250_000)  # Room for two large ones.
+    ask("small")
+    for name in "abcd":
+        cache.remembered(name, lambda: np.zeros(12_000))
+    ask("small")
+    assert calls == [("small",)]

@@ -10,7 +10,7 @@ from tests.chain_ladder.data import HANDBOOK, LONG_TAIL, column, labelled, ragge
 from tests.shared import reference_triangle, shared
 from xl_reserving import ReservingError
 from xl_reserving import functions as f
-from xl_reserving.engine.core import cache, context
+from xl_reserving.engine.core import context
 
 FEW = "paths=2000"
 
@@ -62,15 +62,22 @@ def test_seeds_and_streams_give_independent_runs():
     assert np.array_equal(listed(f"{FEW}; seed=1")[:, 0], runs[0])
 
 
-def test_many_formulas_share_their_runs_whatever_the_labels():
-    cache.forget()
+def test_many_formulas_share_their_runs_whatever_the_labels(empty_cache):
     runs = []
     with context.running(progress=lambda stage, done: done == 1 and runs.append(stage)):
         for triangle in HANDBOOK, labelled(values_of(HANDBOOK), first=1990):
             for origin in [None, *(row[0] for row in triangle[1:])]:
                 f.SIM_SD(triangle, origin, FEW)
                 f.SIM_QUANTILE(triangle, 0.9, origin, FEW)
-    assert len(runs) == 2  # The total, and all origins.
+            f.SIM_TABLE(triangle, FEW)
+    assert len(runs) == 1
+
+
+def test_the_total_has_the_same_bits_alone_and_beside_the_origins(empty_cache):
+    beside = listed(FEW)
+    with context.running(cached=False):
+        assert np.array_equal(listed(FEW), beside)
+        assert f.SIM_TABLE(HANDBOOK, FEW)[-1][3] == f.SIM_SD(HANDBOOK, None, FEW)
 
 
 def test_a_cell_refuses_long_work_even_if_it_is_cached(monkeypatch):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from xl_reserving.engine.core.arrays import Floats, ratio
-from xl_reserving.engine.core.distribution import Distribution
+from xl_reserving.engine.core.distribution import Distribution, require_paths_for
 from xl_reserving.engine.simulation.settings import Horizon
 from xl_reserving.engine.simulation.simulation import Simulation
 from xl_reserving.reports.table import Column, Table, origin_column, with_total
@@ -18,11 +18,10 @@ def summary_table(
     origins: Sequence[str], simulation: Simulation, horizon: Horizon, level: float = 0.995
 ) -> Table:
     def measures(of: Distribution) -> list[tuple[float, float]]:
-        of.require_paths_for(level)
         return [of.mean, of.sd, of.quantile(level), of.tvar(level)]
 
-    total = measures(simulation.distribution(horizon))
-    values, errors = np.array([*map(measures, simulation.by_origin(horizon)), total]).T
+    require_paths_for(level, simulation.settings.paths)
+    values, errors = np.array([*map(measures, simulation.by_origin(horizon, with_total=True))]).T
     mean, sd, quantile, tvar = values
     reserve = with_total(simulation.outstanding.reserve)
     return Table(

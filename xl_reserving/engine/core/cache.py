@@ -41,15 +41,18 @@ def remembered(inputs: object, compute: Callable[[], T]) -> T:
     if size <= MOST_BYTES:
         with _lock:
             _kept[key] = result, size
-            excess = sum(size for _, size in _kept.values()) - MOST_BYTES
-            while excess > 0:
-                excess -= _kept.popitem(last=False)[1][1]
+            _make_room()
     return result
 
 
-def forget() -> None:
-    with _lock:
-        _kept.clear()
+def _make_room() -> None:
+    """Drop by size times age, so that a few large results cannot push out many small ones."""
+    excess = sum(size for _, size in _kept.values()) - MOST_BYTES
+    if excess > 0:
+        costs = {key: age * _kept[key][1] for age, key in enumerate(reversed(_kept))}
+        in_turn = sorted(costs, key=costs.__getitem__)
+        while excess > 0:
+            excess -= _kept.pop(in_turn.pop())[1]
 
 
 def content_key(inputs: object) -> bytes:

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from xl_reserving.engine.core.arrays import Floats
 from xl_reserving.engine.core.errors import ReservingError
+from xl_reserving.engine.core.lazy import cached_property
 
 
 class Estimate(NamedTuple):
@@ -35,27 +35,23 @@ class Distribution:
     @cached_property
     def sd(self) -> Estimate:
         """As Excel's STDEV.S. Its error allows for the kurtosis."""
-        _, spread, _, kurtosis = self._moments
+        _, spread, kurtosis = self._moments
         sd = spread * math.sqrt(self.paths / max(self.paths - 1, 1))
         return Estimate(sd, sd * math.sqrt(max(kurtosis - 1, 0) / (4 * self.paths)))
 
-    @property
-    def skewness(self) -> float:
-        return self._moments[2]
-
     @cached_property
-    def _moments(self) -> tuple[float, float, float, float]:
+    def _moments(self) -> tuple[float, float, float]:
+        """The mean, the population's sd and the kurtosis."""
         low, high = float(self.values.min()), float(self.values.max())
         if low == high:
-            return low, 0.0, 0.0, 0.0
+            return low, 0.0, 0.0
         mean = float(self.values.mean())
         apart = self.values - mean
         apart /= high - low  # Fourth powers of amounts could overflow.
-        power = apart * apart
-        second = float(power.mean())
-        third = float(np.multiply(power, apart, out=power).mean())
-        fourth = float(np.multiply(power, apart, out=power).mean())
-        return mean, math.sqrt(second) * (high - low), third / second**1.5, fourth / second**2
+        apart *= apart
+        second = float(apart.mean())
+        apart *= apart
+        return mean, math.sqrt(second) * (high - low), float(apart.mean()) / second**2
 
     def quantile(self, level: float) -> Estimate:
         """As Excel's PERCENTILE.INC. Its error comes from the slope of the ranks around it."""
@@ -102,9 +98,6 @@ class Distribution:
         edges = np.linspace(*((low, high) if low < high else (least, most)), bins + 1)
         edges[0], edges[-1] = least, most
         return edges, np.histogram(self.values, edges)[0] / self.paths
-
-    def require_paths_for(self, level: float) -> None:
-        require_paths_for(level, self.paths)
 
     def _ranked(self, low: int, high: int) -> Floats:
         """The outcomes of these ranks and those between, without sorting the rest."""

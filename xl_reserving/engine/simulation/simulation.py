@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from xl_reserving.engine.core import runner
+from xl_reserving.engine.core import context, runner
 from xl_reserving.engine.core.arrays import Floats
 from xl_reserving.engine.core.cache import remembered
 from xl_reserving.engine.core.distribution import Distribution
@@ -21,6 +21,7 @@ from xl_reserving.engine.simulation.paths import Actuary, Paths
 from xl_reserving.engine.simulation.settings import Horizon, Settings
 
 _VALUES_PER_PASS = 20_000_000  # More origins than fit are drawn again, in further passes.
+_VALUES_IN_ADVANCE = 5_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,14 +44,17 @@ class Simulation:
     def distribution(self, horizon: Horizon, origin: int = -1) -> Distribution:
         """Of one origin's outstanding payments; -1 is the total."""
         if origin == -1:
-            return Distribution(self._rows(horizon, np.ones((1, 1, 1)))[0])
-        group, place = divmod(origin, self._origins_per_pass)
-        return Distribution(self._origin_group(horizon, group)[place])
+            return Distribution(self._total(horizon))
+        group, place = divmod(origin, self._rows_per_pass)
+        return Distribution(self._group(horizon, group)[place])
 
-    def by_origin(self, horizon: Horizon) -> Iterator[Distribution]:
+    def by_origin(self, horizon: Horizon, with_total: bool = False) -> Iterator[Distribution]:
         """Use each and let it go: together they may not fit in memory."""
-        for group in range(-(-self.origins // self._origins_per_pass)):
-            yield from (Distribution(row.copy()) for row in self._origin_group(horizon, group))
+        count = self.origins + with_total
+        for group, first in enumerate(range(0, count, self._rows_per_pass)):
+            rows = self._group(horizon, group)[: count - first]
+            yield from (Distribution(row.copy()) for row in rows)
+            del rows
 
     def by_year(self, horizon: Horizon) -> Floats:
         """The payments, as [future year, path]."""
@@ -68,8 +72,7 @@ class Simulation:
 
         timing, paths = self.outstanding.projection.timing, self.settings.paths
         cells = int(timing.future.sum())
-        # The past is resampled too, which outweighs the future in a book that has mostly run off.
-        runner.refuse_long_work(paths, max(cells, timing.future.size // 2))
+        self._refuse_long_work()
         at_end, in_a_year = (readout_of(rows, self.outstanding) for rows in (ultimate, one_year))
         inputs = (self.paths, self.actuary, cells, at_end, in_a_year)
         block, scratch = runner.block_size(timing.future.size), 8 * cells * LANES
@@ -87,14 +90,29 @@ class Simulation:
         split = len(at_end.constants)
         return rows[:split], rows[split:]
 
+    def _refuse_long_work(self) -> None:
+        future = self.outstanding.projection.timing.future
+        # The past is resampled too, which outweighs the future in a book that has mostly run off.
+        runner.refuse_long_work(self.settings.paths, max(int(future.sum()), future.size // 2))
+
+    def _total(self, horizon: Horizon) -> Floats:
+        """Where they fit, the origins are kept too: a formula nearby would draw all paths again."""
+        paths = self.settings.paths
+        if not context.current().cached or (self.origins + 1) * paths > _VALUES_IN_ADVANCE:
+            return self._rows(horizon, np.ones((1, 1, 1)))[0]
+        self._refuse_long_work()
+        inputs = ("total", horizon, paths, self.paths, self.actuary, self.outstanding)
+        return remembered(inputs, lambda: self._group(horizon, 0)[-1].copy())
+
     @property
-    def _origins_per_pass(self) -> int:
+    def _rows_per_pass(self) -> int:
         return max(_VALUES_PER_PASS // self.settings.paths, 1)
 
-    def _origin_group(self, horizon: Horizon, group: int) -> Floats:
-        first = group * self._origins_per_pass
-        chosen = np.eye(self.origins)[first : first + self._origins_per_pass]
-        return self._rows(horizon, chosen[:, :, None])
+    def _group(self, horizon: Horizon, group: int) -> Floats:
+        """The rows of one pass. They run through the origins, and end with the total."""
+        first = group * self._rows_per_pass
+        weights = np.vstack([np.eye(self.origins), np.ones(self.origins)])
+        return self._rows(horizon, weights[first : first + self._rows_per_pass, :, None])
 
     def _rows(self, horizon: Horizon, weights: Floats) -> Floats:
         if horizon == "ultimate":
