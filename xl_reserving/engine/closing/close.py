@@ -13,7 +13,7 @@ from xl_reserving.engine.closing.bridge import Bridge, Development, bridge, join
 from xl_reserving.engine.closing.checks import Check, Status
 from xl_reserving.engine.closing.flows import added
 from xl_reserving.engine.closing.memory import CdrQuantiles, LastYear, Memory, Remembered, Stock
-from xl_reserving.engine.closing.paths import View, simulate_segment
+from xl_reserving.engine.closing.paths import Simulated, View, simulate_segment
 from xl_reserving.engine.closing.reporting import stock_of
 from xl_reserving.engine.closing.risk import VAR, Aggregate, Risks, measure
 from xl_reserving.engine.closing.rules import SIDES, Rules, Side
@@ -151,7 +151,7 @@ def close(closing: Closing) -> Result:
 
     risks, allocations = None, {}
     if simulated := [c.valuation for c in segments if c.valuation and c.risks]:
-        risks = measure(aggregate.outcomes(), *_centres(simulated), rules)
+        risks = measure(aggregate.outcomes(), *_centres(simulated), rules, {})
         names = [valuation.segment.name for valuation in simulated]
         shares = aggregate.allocations(risks).items()
         allocations = {view: dict(zip(names, s.tolist(), strict=True)) for view, s in shares}
@@ -164,7 +164,11 @@ def close(closing: Closing) -> Result:
 
 
 def segment_risks(valuation: Valuation, rules: Rules) -> Risks:
-    return measure(simulate_segment(valuation, rules).outcomes, *_centres([valuation]), rules)
+    return _risks(simulate_segment(valuation, rules), valuation, rules)
+
+
+def _risks(simulated: Simulated, valuation: Valuation, rules: Rules) -> Risks:
+    return measure(simulated.outcomes, *_centres([valuation]), rules, simulated.widening)
 
 
 def _close_segment(
@@ -198,7 +202,7 @@ def _close_segment(
     simulated = closed.attempt("Risk", partial(simulate_segment, valuation, rules))
     if simulated is None:
         return closed, None
-    closed.risks = measure(simulated.outcomes, *_centres([valuation]), rules)
+    closed.risks = _risks(simulated, valuation, rules)
     closed.cdr_runoff = simulated.cdr_runoff
     closed.checks += [Check("Risk", "note", note) for note in simulated.notes]
     if simulated.doubt:

@@ -6,7 +6,7 @@ import numpy as np
 
 from xl_reserving.engine.closing.best_estimate import Valuation
 from xl_reserving.engine.closing.rules import SIDES, Basis, Rules, Side
-from xl_reserving.engine.core.arrays import Floats
+from xl_reserving.engine.core.arrays import Floats, ratio
 from xl_reserving.engine.methods.cdr import yearly_errors
 from xl_reserving.engine.methods.chain_ladder import chain_ladder
 from xl_reserving.engine.methods.mack import mack_model
@@ -35,8 +35,10 @@ class Simulated(NamedTuple):
     cdr_runoff: Floats
     """The attritional claims' one-year error in each future year, over next year's."""
     notes: tuple[str, ...]
-    doubt: str = ""
+    doubt: str
     """Why the spread may not suit the selected reserve."""
+    widening: dict[View, float]
+    """By what the Monte Carlo error of a capital exceeds that of independent paths, if it does."""
 
 
 def simulate_segment(valuation: Valuation, rules: Rules) -> Simulated:
@@ -45,6 +47,7 @@ def simulate_segment(valuation: Valuation, rules: Rules) -> Simulated:
     reinsured = bool(flows.ceded.any() or valuation.quota_shares.any())
     views = [view for view in VIEWS if reinsured or view.side == "gross"]
     paths, simulated = _attritional(valuation, rules, views)
+    distinct = paths.shape[1]
     for horizon in BASES:
         mine = [place for place, view in enumerate(views) if view.horizon == horizon]
         for gross, ceded in _apart(valuation, horizon):
@@ -52,12 +55,32 @@ def simulate_segment(valuation: Valuation, rules: Rules) -> Simulated:
             values = of_gross @ gross - of_ceded @ ceded
             # Large claims have fewer paths; each then meets several of the attritional ones.
             paths[mine] += values[:, np.arange(paths.shape[1]) % values.shape[1]]
+            distinct = min(distinct, values.shape[1])
+    widening = {}
+    if distinct < paths.shape[1]:
+        widening = {
+            v: _widening(row, v, rules, distinct) for v, row in zip(views, paths, strict=True)
+        }
     paths.sort(axis=1)
     for view, row in zip(views, paths, strict=True):
         row += rules.discounting[view.basis].value(flows.of(view.side)) - row.mean()
     outcomes = dict(zip(views, paths, strict=True))
-    every = {view: outcomes.get(view, outcomes[view._replace(side="gross")]) for view in VIEWS}
-    return simulated._replace(outcomes=every)
+    alike = {view: view if view in outcomes else view._replace(side="gross") for view in VIEWS}
+    return simulated._replace(
+        outcomes={view: outcomes[own] for view, own in alike.items()},
+        widening={view: widening[own] for view, own in alike.items() if own in widening},
+    )
+
+
+def _widening(values: Floats, view: View, rules: Rules, distinct: int) -> float:
+    """Paths that share one of the large claims' are a cluster, and this is its design effect's root."""
+    if view.basis == "sst":
+        influence = np.maximum(values - np.quantile(values, rules.es_level), 0.0)
+    else:
+        influence = (values > np.quantile(values, rules.var_level)) * 1.0
+    influence -= influence.mean()
+    clusters = np.bincount(np.arange(len(values)) % distinct, influence)
+    return float(np.sqrt(ratio(clusters @ clusters, influence @ influence, 1.0)))
 
 
 def _weights(
@@ -97,7 +120,7 @@ def _attritional(valuation: Valuation, rules: Rules, views: list[View]) -> tuple
 
     errors = np.array([error.se[-1] for error in yearly_errors(model)])
     runoff = errors / errors[0] if errors[0] else np.ones(1)
-    return paths, Simulated({}, runoff, model.notes + simulation.notes, doubt)
+    return paths, Simulated({}, runoff, model.notes + simulation.notes, doubt, {})
 
 
 def _apart(valuation: Valuation, horizon: Horizon) -> list[tuple[Floats, Floats]]:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from xl_reserving.engine.closing.paths import BASES, VIEWS, View
-from xl_reserving.engine.closing.rules import SIDES, Rules, Side
+from xl_reserving.engine.closing.rules import SIDES, Basis, Rules, Side
 from xl_reserving.engine.core.arrays import Floats
 from xl_reserving.engine.core.distribution import Distribution, Estimate
 from xl_reserving.engine.simulation.dependence import Ranks, allocate
 from xl_reserving.engine.simulation.settings import Horizon
-from xl_reserving.engine.valuation.measures import capital, confidence_of
+from xl_reserving.engine.valuation.measures import Measure, capital, confidence_of
 
 LEVELS = (0.5, 0.75, 0.9, 0.95, 0.99, 0.995)
 GRID = np.linspace(0, 1, 1001)
@@ -58,8 +58,13 @@ def measure(
     cashflows: Mapping[Side, Floats],
     booked: Mapping[Side, float | None],
     rules: Rules,
+    widening: Mapping[View, float],
 ) -> Risks:
-    return {side: _measure(outcomes, side, cashflows[side], booked[side], rules) for side in SIDES}
+    """`widening` multiplies the Monte Carlo errors of the views that it has."""
+    return {
+        side: _measure(outcomes, side, cashflows[side], booked[side], rules, widening)
+        for side in SIDES
+    }
 
 
 def _measure(
@@ -68,9 +73,15 @@ def _measure(
     cashflow: Floats,
     booked: float | None,
     rules: Rules,
+    widening: Mapping[View, float],
 ) -> Risk:
+    def capital_of(horizon: Horizon, basis: Basis, level: float, kind: Measure) -> Estimate:
+        value, error = capital(of[horizon, basis], level, kind)
+        return Estimate(value, error * widening.get(View(side, horizon, basis), 1.0))
+
     of = {view[1:]: Distribution(values) for view, values in outcomes.items() if view.side == side}
-    profiles = {horizon: _profile(of[horizon, "solvency"], rules) for horizon in BASES}
+    var = {horizon: capital_of(horizon, "solvency", rules.var_level, "var") for horizon in BASES}
+    profiles = {horizon: _profile(of[horizon, "solvency"], var[horizon]) for horizon in BASES}
     run_off = of["ultimate", "ifrs17"]
     adjustment = rules.risk_adjustment.amount(
         run_off, lambda: profiles["one_year"].var.value, cashflow, rules.discounting["ifrs17"]
@@ -78,7 +89,7 @@ def _measure(
     cost = of["one_year", "undiscounted"]
     return Risk(
         profiles,
-        capital(of["one_year", "sst"], rules.es_level, "tvar"),
+        capital_of("one_year", "sst", rules.es_level, "tvar"),
         adjustment,
         confidence_of(run_off, adjustment),
         np.nan if booked is None else of["ultimate", "undiscounted"].probability(booked).value,
@@ -86,12 +97,12 @@ def _measure(
     )
 
 
-def _profile(outcomes: Distribution, rules: Rules) -> Profile:
+def _profile(outcomes: Distribution, var: Estimate) -> Profile:
     return Profile(
         outcomes.mean.value,
         outcomes.sd.value,
         _quantiles(outcomes.values, np.array(LEVELS)),
-        capital(outcomes, rules.var_level),
+        var,
         outcomes.histogram(40),
     )
 
