@@ -209,3 +209,9 @@ def test_specific_parameter():
         f.SII_USP(triangle, 1, "tail=1.02")
     with pytest.raises(ReservingError, match="needs 5 origin years"):
         f.SII_USP([triangle[0][:5], *(row[:5] for row in triangle[-4:])], 1)
+
+
+def test_sigmas_under_another_header_are_used_or_refused():
+    assert f.SII_RESERVE_SCR([["Segment", "Volume", "USP"], [1, 1000, 0.05]]) == pytest.approx(150)
+    with pytest.raises(ReservingError, match="looks like sigmas"):
+        f.SII_RESERVE_SCR([["Segment", "Volume", "Own"], [1, 1000, 0.05]])

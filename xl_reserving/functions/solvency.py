@@ -148,7 +148,12 @@ def _capital(
     if (capital < 0).any():
         year = int(np.argmax(capital < 0))
         raise ReservingError(f"The SCR of year {year + 1} is negative. Give zero or more.")
-    if (len(capital) == 1) != (cashflow is not None):
+    if len(capital) > 1 and cashflow is not None:
+        raise ReservingError(
+            "There is an SCR for several years, and a cash flow to run it off with. Leave out the "
+            "argument cashflow, or give today's SCR alone."
+        )
+    if len(capital) == 1 and cashflow is None:
         raise ReservingError(
             "Give either the SCR of every year, or today's SCR and the argument cashflow. "
             "For an SCR that is held for one year only, put a 0 after it."

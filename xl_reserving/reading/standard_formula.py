@@ -24,7 +24,9 @@ from xl_reserving.reading.tables import Field, Records, read_table
 NUMBERS = tuple(str(number + 1) for number in range(len(SEGMENTS)))
 _SEGMENT = Field("segment", ("Solvency II segment", "standard segment", "Sparte"))
 _VOLUME = Field("volume", ("best estimate", "reserve", "Volumen", "Volumenmaß", "Rückstellung"))
-_SIGMA = Field("sigma", ("standard deviation", "Standardabweichung"), required=False)
+_SIGMA = Field(
+    "sigma", ("standard deviation", "Standardabweichung", "USP", "USP sigma"), required=False
+)
 
 
 def read_volumes(
@@ -34,6 +36,7 @@ def read_volumes(
     table = read_table(_with_headers(grid), [_SEGMENT, _VOLUME, _SIGMA], options)
     if not len(table):
         raise ReservingError(f"{capitalised(grid.name)} has no rows under its headers.")
+    _refuse_unheaded_sigmas(table)
     volumes = np.bincount(_segments(table), table.numbers("volume"), len(SEGMENTS)) * 1.0
     return volumes, _formula(table, correlations, options)
 
@@ -55,6 +58,20 @@ def _formula(table: Records, correlations: Grid | None, options: Options) -> Sta
             )
     matrix = read_correlations(correlations, NUMBERS, CORRELATIONS, options)
     return StandardFormula(sigmas, matrix, options[SCR_MULTIPLE])
+
+
+def _refuse_unheaded_sigmas(table: Records) -> None:
+    """Under another header they would be passed over, and the regulation's used."""
+    for column in range(table.grid.width):
+        if "sigma" in table or column in table.columns.values():
+            continue
+        cells = [table.grid.rows[row][column] for row in table.rows]
+        numbers = [cell for cell in cells if isinstance(cell, float)]
+        if numbers and all(0 < number < 1 for number in numbers):
+            raise ReservingError(
+                f"The column from {table.grid.address(table.header_row, column)} looks like sigmas. "
+                "Head it Sigma to use them, or leave it out."
+            )
 
 
 def _segments(table: Records) -> Ints:
