@@ -233,6 +233,9 @@ def test_restated_history_fails_a_check_and_has_its_own_line(last_year):
     assert "origin 2021, development 12: 1,113 then, 1,000 now" in failed
     change = f.CL_RESERVE(restated) - f.CL_RESERVE(OLD)
     assert result.segments[0].bridge["restated"][GROSS] == pytest.approx(1.04 * change)
+    explained = closed(general(2026), motor(new, restatement="A claim moved to Marine"), last_year)
+    assert not findings(explained, "failed")
+    assert any("1,000 now. Restated: A claim moved" in w for w in findings(explained, "warning"))
 
 
 def test_last_years_exclusions_follow_their_origin_when_the_oldest_is_dropped():

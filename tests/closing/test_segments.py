@@ -445,3 +445,24 @@ def test_a_closing_in_mid_year_warns_of_the_origin_that_is_still_running():
 def test_a_spread_that_cannot_be_believed_gets_a_warning(rows, words):
     paid = [["Origin", 12, 24, 36], *([2023 + i, *row] for i, row in enumerate(rows))]
     assert words in " ".join(findings(closed(general(), {"Motor": segment(paid)}), "warning"))
+
+
+def test_a_loss_ratio_in_the_judgement_serves_the_origins_without_their_own():
+    selection = {
+        2024: {"Premium": 7000, "Method": "expected_loss"},
+        2025: {"Premium": 8000, "Method": "expected_loss", "Loss ratio": 0.7},
+    }
+    own = alone(segment(PAID, judgement=[("paid", "loss_ratio=90%")], selection=selection))
+    assert own.valuation.ultimate[-2:] == pytest.approx([0.9 * 7000, 0.7 * 8000])
+
+
+def test_the_monte_carlo_error_knows_that_the_large_claims_paths_are_repeated():
+    """Sixteen times as many independent paths would quarter it, but the large claims keep 500."""
+    motor = example_blocks("closing_motor")
+    blocks = {layout.CLAIMS: motor[layout.CLAIMS]}
+    judgement = [("large claims", "threshold=250; paths=500")]
+    few, many = (
+        alone(segment(motor[layout.PAID], judgement=judgement, blocks=blocks), paths=paths)
+        for paths in (500, 8000)
+    )
+    assert few.risks["gross"].es.error / 2 < many.risks["gross"].es.error

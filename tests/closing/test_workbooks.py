@@ -275,12 +275,13 @@ def test_edited_tiles_labels_reasons_and_stamps_are_listed(small, tmp_path):
 
 
 def test_the_commands_options_are_overrides_and_its_regime_is_rolled_forward(small, tmp_path):
-    options = read_options("tail=1.05; regime=eu_2027")
+    options = read_options("tail=1.05; regime=eu_2027; restatement=once")
     results = run(read_book(small[0]), tmp_path / "results.xlsx", options).results
     assert "All\nFurther option\ntail=1.05" in texts(results, "Overrides")
     sheet = openpyxl.load_workbook(closing.roll(read_book(results), tmp_path / "next.xlsx").results)
     labels = ("Cost of capital", "Taper", "Taper floor")
     assert [find(sheet["Closing"], x).offset(0, 1).value for x in labels] == [0.0475, 0.96, 0.5]
+    assert find(sheet["Closing"], "restatement").offset(0, 1).value is None
 
 
 def test_an_edited_figure_and_another_seed_are_listed(small, tmp_path):

@@ -17,7 +17,6 @@ from xl_reserving.reading.options import Options
 from xl_reserving.reports.closing import segment_tables as tables
 from xl_reserving.reports.table import Table
 
-CHECK_LINES = 12
 _LINE = 125
 
 # Kraus and Diers' example A, with a quota share of 40% and handling costs of 2%.
@@ -110,8 +109,8 @@ def CLOSING_CHECK(
     lines = [
         line for text in sentences for line in textwrap.wrap(text, _LINE, subsequent_indent="    ")
     ]
-    if len(lines) > CHECK_LINES:
-        lines[CHECK_LINES - 1 :] = ["There are more. The results of Run list them all."]
+    if len(lines) > layout.CHECK_LINES:
+        lines[layout.CHECK_LINES - 1 :] = ["There are more. The results of Run list them all."]
     return [[line] for line in lines or ["All checks are passed."]]
 
 

@@ -40,6 +40,8 @@ LIVE_CHECKS = "Live checks"
 LIVE_FIGURES = "Live figures"
 LIVE = (LIVE_CHECKS, LIVE_FIGURES)
 """Formulas' results, which are never read."""
+CHECK_LINES = 12
+"""The rows of the live checks."""
 
 RECORD = "Stored closing"
 """In results, the closing itself; in a rolled template, last year's. Its hash, then its text."""

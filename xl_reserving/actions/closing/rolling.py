@@ -9,19 +9,20 @@ from pathlib import Path
 import numpy as np
 
 from xl_reserving import __version__, functions
+from xl_reserving.actions.cells import constants
 from xl_reserving.actions.closing.running import inputs_of
 from xl_reserving.actions.outcome import Outcome
 from xl_reserving.engine.closing.close import Unread, close
 from xl_reserving.engine.closing.segment import Segment
 from xl_reserving.engine.core.errors import ReservingError
-from xl_reserving.engine.core.triangle import Month, Triangle
+from xl_reserving.engine.core.triangle import Triangle
 from xl_reserving.layouts import closing as layout
 from xl_reserving.reading.book import Book
 from xl_reserving.reading.closing import blocks as found
 from xl_reserving.reading.closing.choices import SELECTION
-from xl_reserving.reading.closing.closing import SET_BY_REGIME, read_closing
+from xl_reserving.reading.closing.closing import SET_BY_REGIME, closing_options, read_closing
 from xl_reserving.reading.closing.record import Record, encode
-from xl_reserving.reading.grid import CellError, Grid
+from xl_reserving.reading.grid import Grid
 from xl_reserving.reading.options import Options
 from xl_reserving.reading.options import closing_keys as keys
 from xl_reserving.reading.options.valuation_keys import REGIME
@@ -31,11 +32,12 @@ from xl_reserving.reports.closing.forms import Blocks, Rows
 from xl_reserving.reports.closing.results import write_record
 from xl_reserving.reports.closing.settings import key_of
 from xl_reserving.reports.closing.template import write_template
-from xl_reserving.reports.table import Column, Table, label, origin_column, with_total
+from xl_reserving.reports.table import Column, Table, label, month_label, origin_column, with_total
 from xl_reserving.reports.workbook.cells import Constant
 from xl_reserving.reports.workbook.file import check_target, free_name
 
 _CARRIED_DOWN = ("triangle", "method", "loss ratio", "quota share")
+_CLEARED = dict.fromkeys(k.name for k in (*keys.OF_THE_YEAR, keys.FORMER_NAME, keys.RESTATEMENT))
 _TO_DO = (
     "Rolled forward from the closing of {then}. On each segment's sheet, add the new diagonal, the "
     "new origin's premium, the year's rows of the lists, the ledger totals and the booked reserves. "
@@ -64,13 +66,15 @@ def roll(book: Book, target: Path) -> Outcome:
         unread = next(s for s in closing.segments if isinstance(s, Unread))
         raise ReservingError(f"The stored segment {unread.name} cannot be read. {unread.reason}")
 
-    then = _text(closing.valuation)
+    then = month_label(closing.valuation)
     general = dict(rows_of(inputs.sheets.general))
     changes: dict[str, Constant] = {**inputs.options.given}
     if REGIME.name in changes:  # On the sheet, its three figures stand for it.
         changes |= dict(zip(SET_BY_REGIME, astuple(closing.rules.cost_of_capital), strict=True))
         changes[REGIME.name] = None
-    changes["valuation"] = label(_text(closing.valuation.plus(12)))
+    given = closing_options(inputs.sheets.general, inputs.options).given
+    changes |= dict.fromkeys(name for name in _CLEARED if name in given)
+    changes["valuation"] = label(month_label(closing.valuation.plus(12)))
     changes[keys.LAST_CLOSING.name] = f"{then}, input {inputs.fingerprint[:8]}"
     general[layout.SETTINGS] = _set(general[layout.SETTINGS], changes)
     forms = {s.name: _next_segment(s, inputs.sheets.segments[s.name]) for s in segments}
@@ -100,15 +104,7 @@ def next_path(source: Path) -> Path:
 
 
 def rows_of(blocks: Mapping[str, Grid]) -> Blocks:
-    """The cells as values to write. An error, where it was let through, becomes its text."""
-    return {
-        name: [[str(c) if isinstance(c, CellError) else c for c in row] for row in grid.rows]
-        for name, grid in blocks.items()
-    }
-
-
-def _text(month: Month) -> str:
-    return str(month.year) if month.month == 12 else f"{month.year}-{month.month:02}"
+    return {name: constants(grid) for name, grid in blocks.items()}
 
 
 def _set(rows: Rows, changes: Mapping[str, Constant]) -> Rows:
@@ -128,8 +124,7 @@ def _next_segment(segment: Segment, blocks: found.Blocks) -> Blocks:
             "would not. Save this workbook, and roll the file with: xl-reserving roll FILE."
         )
     rows = dict(rows_of(blocks))
-    cleared = dict.fromkeys(key.name for key in (*keys.OF_THE_YEAR, keys.FORMER_NAME))
-    rows[layout.SEGMENT_SETTINGS] = _set(rows[layout.SEGMENT_SETTINGS], cleared)
+    rows[layout.SEGMENT_SETTINGS] = _set(rows[layout.SEGMENT_SETTINGS], _CLEARED)
     for name in (layout.PAID, layout.INCURRED):
         rows[name] = _longer_triangle(rows[name], blocks[name], segment.paid)
     rows[layout.SELECTION] = _longer_selection(

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from xl_reserving.engine.closing.best_estimate import Valuation
+from xl_reserving.engine.closing.events import Event
 from xl_reserving.engine.closing.risk import Risk
 from xl_reserving.engine.closing.rules import Rules
 from xl_reserving.engine.closing.segment import Amounts, Segment, paid_in_year
@@ -63,6 +64,7 @@ def data_checks(segment: Segment, rules: Rules) -> Iterator[Check]:
         yield Check("Valuation date", "warning", finding)
     for amounts, triangle in segment.triangles.items():
         yield from (Check(f"Data: {amounts}", "note", note) for note in triangle.notes)
+    yield from (Check("Inputs", "warning", doubt) for doubt in segment.doubts)
     if unexplained := [o for o in segment.overrides if not o.reason]:
         listed = "; ".join(f"{o.subject}: {o.choice}" for o in unexplained[:3])
         more = f"; and {len(unexplained) - 3} more" if len(unexplained) > 3 else ""
@@ -98,6 +100,12 @@ def valuation_checks(valuation: Valuation, rules: Rules) -> Iterator[Check]:
             yield Check("Events", "failed" if event.outstanding < 0 else "warning", finding)
         elif event.outstanding and not event.outlook.cv:
             yield Check("Events", "warning", f"{event.name} has no CV, so it counts as certain.")
+        if event.outstanding > 0 and not event.case_reserves.any() and _on_incurred(segment, event):
+            finding = (
+                f"The event history has no case reserves of {event.name}. Any that the incurred "
+                "triangle holds are counted a second time, as attritional."
+            )
+            yield Check("Events", "warning", finding)
         before = event.paid[1:2].sum(), event.case_reserves[1:2].sum()
         if event.outstanding > 0 and (event.paid_to_date, event.case_reserves[0]) == before:
             finding = f"The event history shows no movement of {event.name} on the latest diagonal."
@@ -106,7 +114,12 @@ def valuation_checks(valuation: Valuation, rules: Rules) -> Iterator[Check]:
     below = np.flatnonzero(own < -_ROUNDING * np.abs(segment.paid.latest))
     if len(below):
         origins = ", ".join(segment.origins[row] for row in below)
-        yield Check("Reserve", "warning", f"The attritional reserve is negative in {origins}.")
+        finding = f"The attritional reserve is negative in {origins}."
+        if not np.isnan([segment.picks[row].ultimate for row in below]).all():
+            finding += (
+                " A manual ultimate must hold all that is paid, and any large claims and events."
+            )
+        yield Check("Reserve", "warning", finding)
     years = int(np.flatnonzero(valuation.flows.claims.any(axis=0)).max(initial=0)) + 1
     if any(discounting.curve.ends_before(years) for discounting in rules.discounting.values()):
         finding = f"Payments run for {years} years, past a curve's end; its last rate is held."
@@ -116,6 +129,10 @@ def valuation_checks(valuation: Valuation, rules: Rules) -> Iterator[Check]:
         yield from (
             Check("Large claims", "warning", note) for note in segment.large.estimate.warnings
         )
+
+
+def _on_incurred(segment: Segment, event: Event) -> bool:
+    return segment.picks[segment.origins.index(event.origin)].amounts == "incurred"
 
 
 def risk_checks(risk: Risk) -> Iterator[Check]:
@@ -171,12 +188,12 @@ def history_checks(segment: Segment, old: Segment) -> Iterator[Check]:
                 subject, "failed", "Last year's closing had this triangle; now it is empty."
             )
         else:
-            yield Check(subject, *_history(segment.triangles[amounts], before))
+            yield Check(subject, *_history(segment.triangles[amounts], before, segment.restatement))
     yield from _dropped(segment, old)
     yield from _stale(segment, old)
 
 
-def _history(now: Triangle, before: Triangle) -> tuple[Status, str]:
+def _history(now: Triangle, before: Triangle, reason: str) -> tuple[Status, str]:
     kept = [row for row, origin in enumerate(before.origins) if origin in now.origins]
     again: Floats = np.full(before.values.shape, np.nan)
     columns = min(before.values.shape[1], now.values.shape[1])
@@ -195,9 +212,11 @@ def _history(now: Triangle, before: Triangle) -> tuple[Status, str]:
     gaps = np.nan_to_num(np.abs(again - before.values), nan=np.inf)[tuple(changed.T)]
     row, column = changed[gaps.argmax()]
     today = "blank" if np.isnan(again[row, column]) else amount(again[row, column])
-    return "failed", (
+    mend = "Undo that, or give the reason under Restatement in the segment's settings."
+    return "warning" if reason else "failed", (
         f"{len(changed)} of {known.sum()} cells differ from last year's closing. Most in "
-        f"{_cell(before, row, column)}: {amount(before.values[row, column])} then, {today} now.{lost}"
+        f"{_cell(before, row, column)}: {amount(before.values[row, column])} then, {today} now.{lost} "
+        + (f"Restated: {reason}" if reason else mend)
     )
 
 

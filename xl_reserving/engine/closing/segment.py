@@ -98,6 +98,10 @@ class Segment:
     books: Books = field(default_factory=Books)
     overrides: tuple[Override, ...] = ()
     former_name: str = ""
+    restatement: str = ""
+    """Why its history differs from last year's closing."""
+    doubts: tuple[str, ...] = ()
+    """About its inputs."""
 
     @property
     def paid(self) -> Triangle:
@@ -116,7 +120,7 @@ class Segment:
         if np.isnan(ratios).all() or inputs.prior_from is not None:
             return inputs
         ratios[np.isnan(ratios)] = np.nan if inputs.loss_ratio is None else inputs.loss_ratio
-        return replace(inputs, prior=premiums * ratios)
+        return replace(inputs, prior=premiums * ratios, loss_ratio=None)
 
     @property
     def quota_shares(self) -> Floats:

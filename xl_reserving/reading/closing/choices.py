@@ -85,7 +85,7 @@ def read_wide_table(grid: Grid, fields: Sequence[Field], options: Options) -> Re
     return read_table(replace(grid, rows=rows), fields, options)
 
 
-def read_judged(grid: Grid | None) -> Judged:
+def read_judged(grid: Grid | None, overriding: Options) -> Judged:
     """Rows add up: their lists, such as exclusions, are joined, and nothing else may be said twice."""
     judged = Judged(dict.fromkeys(("paid", "incurred", LARGE), Options()), {}, [])
     if grid is None:
@@ -114,7 +114,10 @@ def read_judged(grid: Grid | None) -> Judged:
         if len(targets) == 1:
             judged.cells.setdefault(targets[0], where)
         subject = " and ".join(targets).capitalize()
-        judged.overrides.append(Override(subject, str(Options(given)), reason))
+        choice = str(Options(given))
+        if replaced := {name: text for name, text in overriding.given.items() if name in given}:
+            choice += f" (replaced in this run by {Options(replaced)})"
+        judged.overrides.append(Override(subject, choice, reason))
     return judged
 
 

@@ -22,11 +22,18 @@ def _names(*modules: ModuleType) -> set[str]:
 _OF_A_SEGMENT = {
     key.name
     for key in (
-        *(keys.SOLVENCY_SEGMENT, keys.BASE_TRIANGLE, keys.FORMER_NAME, *keys.OF_THE_YEAR),
+        *(
+            keys.SOLVENCY_SEGMENT,
+            keys.BASE_TRIANGLE,
+            keys.FORMER_NAME,
+            keys.RESTATEMENT,
+            *keys.OF_THE_YEAR,
+        ),
         *(keys.HANDLING_RATE, keys.DEFAULT_PROBABILITY, keys.RECOVERY_RATE),
         valuation_keys.USP_CREDIBILITY,
     )
 }
+OF_A_TRIANGLE = _names(judgement_keys, method_keys)
 _OF_THE_CLOSING = _names(keys, valuation_keys) - _OF_A_SEGMENT
 
 
@@ -38,7 +45,7 @@ def refuse_misplaced(settings: Options, judged: Mapping[str, Options]) -> None:
         _refuse(options, _OF_A_SEGMENT, "the whole segment. Put it in the segment's settings.")
         if target == LARGE:
             mend = "a triangle. Let its row apply to paid, incurred or both."
-            _refuse(options, _names(judgement_keys, method_keys), mend)
+            _refuse(options, OF_A_TRIANGLE, mend)
         else:
             mend = "the large claims. Let its row apply to large claims."
             _refuse(options, _names(large_claims_keys), mend)

@@ -7,7 +7,7 @@ import numpy as np
 
 from xl_reserving.engine.closing.flows import Loadings
 from xl_reserving.engine.closing.large import LargeClaims
-from xl_reserving.engine.closing.segment import Amounts, Approach, Books, Pick, Segment
+from xl_reserving.engine.closing.segment import Amounts, Approach, Books, Override, Pick, Segment
 from xl_reserving.engine.core.arrays import Floats
 from xl_reserving.engine.core.errors import ReservingError
 from xl_reserving.engine.core.triangle import Triangle
@@ -15,6 +15,7 @@ from xl_reserving.engine.methods.one_triangle.methods import METHODS
 from xl_reserving.layouts import closing as layout
 from xl_reserving.reading.closing.blocks import Blocks, filled, settings_in
 from xl_reserving.reading.closing.choices import LARGE, Judged, read_judged, read_selected
+from xl_reserving.reading.closing.doubts import doubts_of
 from xl_reserving.reading.closing.events import read_events
 from xl_reserving.reading.closing.places import refuse_misplaced
 from xl_reserving.reading.closing.triangles import read_triangles, refuse_another_date
@@ -33,7 +34,7 @@ _AMOUNTS: tuple[Amounts, ...] = ("paid", "incurred")
 def read_segment(name: str, blocks: Blocks, closing: Options, overriding: Options) -> Segment:
     """The closing's options give way to the segment's, and those to the `overriding` ones."""
     stated = settings_in(blocks, layout.SEGMENT_SETTINGS)
-    judged = read_judged(filled(blocks, layout.JUDGEMENT))
+    judged = read_judged(filled(blocks, layout.JUDGEMENT), overriding)
     refuse_misplaced(stated, judged.options)
     own = closing | stated
     options = {amounts: own | judged.options[amounts] | overriding for amounts in _AMOUNTS}
@@ -62,6 +63,8 @@ def read_segment(name: str, blocks: Blocks, closing: Options, overriding: Option
     settings = read_settings(options[base])
     if settings.paths != read_settings(closing).paths:
         raise options[base].refusal(PATHS, "all segments take the closing's number of paths.")
+    reason = own[keys.RESTATEMENT]
+    restated = [Override("History", "Restated since last year", reason)] if reason else []
     segment = Segment(
         name,
         triangles,
@@ -77,11 +80,12 @@ def read_segment(name: str, blocks: Blocks, closing: Options, overriding: Option
         own[keys.SOLVENCY_SEGMENT],
         own[USP_CREDIBILITY],
         Books(*(own[key] for key in keys.OF_THE_YEAR)),
-        (*judged.overrides, *selected.overrides, *taken_out),
+        (*judged.overrides, *selected.overrides, *taken_out, *restated),
         own[keys.FORMER_NAME],
+        reason,
     )
     _refuse_missing_priors(segment)
-    return segment
+    return replace(segment, doubts=tuple(doubts_of(segment, judged.options, selected.exposure)))
 
 
 def _large_claims(

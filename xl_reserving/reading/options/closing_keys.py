@@ -95,6 +95,13 @@ BOOKED_NET = keys.amount(
     "booked_net", -_MOST, _MOST, None, "The booked net reserve, with claims handling costs."
 )
 FORMER_NAME: Key[str] = Key("former_name", str, "", "A renamed segment's name in the last closing.")
+RESTATEMENT: Key[str] = Key(
+    "restatement",
+    str,
+    "",
+    "Why a segment's triangles differ from last year's closing. With a reason, that is a warning "
+    "instead of a failed check.",
+)
 
 OF_THE_YEAR = (LEDGER_PAID, LEDGER_PAYMENTS, LEDGER_CASE_RESERVES, BOOKED_GROSS, BOOKED_NET)
 """What the accounts say, which `roll` clears."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from xl_reserving.engine.closing.close import Result
 from xl_reserving.layouts.closing import Printed, Wording, figure_cells
-from xl_reserving.reports.table import TOTAL, Table
+from xl_reserving.reports.table import TOTAL, Table, month_label
 from xl_reserving.reports.workbook import Document, Placed, Sheet, style
 
 INCOMPLETE = f"{TOTAL} (incomplete)"
@@ -22,11 +22,8 @@ class Report:
     """The rows, by sheet, in which people are meant to write."""
 
     def __post_init__(self) -> None:
-        year, month = self.result.closing.valuation
-        self.date = str(year) if month == 12 else f"{year}-{month:02}"
-        self.title = (
-            f"{self.company}: closing {self.date}" if self.company else f"Closing {self.date}"
-        )
+        date = month_label(self.result.closing.valuation)
+        self.title = f"{self.company}: closing {date}" if self.company else f"Closing {date}"
         self.document = Document("closing-results", self.title)
 
     @property

@@ -85,7 +85,6 @@ _LIVE_HEADERS = (
 )
 _LIVE_KINDS: list[Kind] = ["text", "amount", "percent"]
 _LIVE_KINDS += ["amount"] * (len(_LIVE_HEADERS) - len(_LIVE_KINDS))
-_CHECK_LINES = 12
 _WIDEST = 130  # Columns that the live formulas look at; a sheet that uses more shows #N/A.
 _LAST_ROW = 1_000_000
 
@@ -103,7 +102,7 @@ def write_segment_form(form: Form, blocks: Blocks, options: Block, curves: Block
     write_caption(form, layout.SEGMENT_SETTINGS, "")
     form.row += max(
         write_settings(form, settings.SEGMENT, blocks.get(layout.SEGMENT_SETTINGS, ())).height,
-        _CHECK_LINES + 2,
+        layout.CHECK_LINES + 2,
     )
     judgement = _band(form, layout.JUDGEMENT, _JUDGEMENT, blocks)
     selection = _band(form, layout.SELECTION, _SELECTION, blocks, _origins(blocks))
@@ -120,7 +119,9 @@ def write_segment_form(form: Form, blocks: Blocks, options: Block, curves: Block
     after = form.row
 
     live = LEFT + choices.width + 1
-    length = _length(form, Block(form.name, top + _CHECK_LINES + 1, live), data, lists, starts)
+    length = _length(
+        form, Block(form.name, top + layout.CHECK_LINES + 1, live), data, lists, starts
+    )
     growing = f"{lists[0, 0].local}:INDEX({_to_the_end(lists[:, -1]).local},{length.local})"
     ranges = choices.called(choices.local), data.called(data.local), lists.called(growing)
     form.row = top
@@ -176,7 +177,7 @@ def _length(form: Form, cell: Block, data: Block, lists: Block, starts: list[int
     values = form.values(lists)
     count = 100.0 + max(sum(row[s - LEFT] not in (None, "") for row in values) for s in starts)
     small = style.PLAIN.but(size=8, colour=style.SILVER, align="left", indent=1)
-    form.put(rows.top, rows.left, Formula(counts, count), small, fit=False)
+    form.put(rows.top, rows.left, Formula(counts, count), small.but(number=";;;"), fit=False)
     guarded = Formula(f"IF({missed}=0,{rows.local},NA())", count)
     form.put(length.top, length.left, guarded, small, fit=False)
     note = (
@@ -188,7 +189,7 @@ def _length(form: Form, cell: Block, data: Block, lists: Block, starts: list[int
 
 def _live_checks(form: Form, left: int, call: Call) -> None:
     write_caption(form, layout.LIVE_CHECKS, "Run adds those against last year.", left)
-    block = Block(form.name, form.row + 1, left, _CHECK_LINES, 1)
+    block = Block(form.name, form.row + 1, left, layout.CHECK_LINES, 1)
     for row, (text,) in enumerate(form.array(block, call), block.top):
         form.put(row, left, text, style.PLAIN.but(size=9, indent=1), fit=False)
     form.highlight(block, f'LEFT({block.relative()},6)="FAILED"', font_color=style.RED, bold=True)

@@ -13,7 +13,15 @@ from xl_reserving.engine.core.arrays import Floats, ratio
 from xl_reserving.engine.core.triangle import Month
 from xl_reserving.engine.simulation.settings import Horizon
 from xl_reserving.engine.valuation.curve import Discounting
-from xl_reserving.reports.table import TOTAL, Column, Table, origin_column, percent, with_total
+from xl_reserving.reports.table import (
+    TOTAL,
+    Column,
+    Table,
+    month_label,
+    origin_column,
+    percent,
+    with_total,
+)
 
 _NEGLIGIBLE = 0.001
 HORIZONS: dict[Horizon, str] = {"one_year": "One year", "ultimate": "Ultimate"}
@@ -68,8 +76,7 @@ def cashflow_table(flows: Sequence[Flows], valuation: Month, discounting: Discou
     }
     parts["Net discounted"] = parts["Net"] * discounting.factors(len(parts["Net"]))
     years = len(parts["Net"])
-    month = "" if valuation.month == 12 else f"-{valuation.month:02}"
-    labels = (f"{valuation.year + year + 1}{month}" for year in range(years))
+    labels = (month_label(valuation.plus(12 * (year + 1))) for year in range(years))
     columns = (Column(name, with_total(values)) for name, values in parts.items())
     return folded(Table([origin_column(labels, "Year"), *columns]), "Gross")
 

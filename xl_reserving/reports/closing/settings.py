@@ -79,4 +79,5 @@ SEGMENT = (
     Row("Booked gross", None, "The reserve in the accounts, with handling costs.", AMOUNT),
     Row("Booked net", None, "The same, after reinsurance.", AMOUNT),
     Row("Former name", None, "Only if the segment was renamed since last year.", TEXT),
+    Row("Restatement", None, "Only if last year's triangles have changed: the reason.", TEXT),
 )  # fmt: skip
