@@ -147,3 +147,103 @@ def test_records_in_several_currencies_are_noted():
     ]
     assert any("CHF, EUR" in note for note in read(rows).notes)
     assert not any("CHF" in note for note in read(rows, "segment=MF").notes)
+
+
+ROMAN = ["I", "II", "III", "IV"]
+EIGHT = [(year, quarter) for year in (2024, 2025) for quarter in (1, 2, 3, 4)]
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        *("{r}/{y}", "{y}-{r}", "{y} {r}", "{r}. Quartal {y}", "{q}/{y}", "{y}/{q}", "{y}-0{q}"),
+        *("{y},{q}", "T{q} {y}", "{y}T{q}", "{q}. Vj. {y}", "{q}e trimestre {y}"),
+    ],
+)
+def test_quarters_as_german_and_swiss_teams_write_them(form):
+    names = [form.format(y=y, q=q, r=ROMAN[q - 1]) for y, q in EIGHT]
+    for rows in (labelled(staircase(8), names), labelled(staircase(8), names)[1:]):
+        triangle = read(rows)
+        assert amounts(triangle) == staircase(8)
+        assert (triangle.origin_months, triangle.valuation) == (3, (2025, 12))
+
+
+@pytest.mark.parametrize(
+    ("names", "months"),
+    [
+        ([f"{month}/2025" for month in (1, 2, 3, 4)], 1),
+        ([f"{year}-03" for year in range(2020, 2026)], 12),
+        *(([f"{name} 1, {year}" for year in YEARS], 12) for name in ("March", "Oct")),
+        ([f"{half}/{year}" for year in (2024, 2025) for half in ("I", "II")], 6),
+        ([f"{name} 2025" for name in ("mag", "giu", "lug", "ago", "set", "ott")], 1),
+    ],
+)
+def test_labels_that_look_like_quarters_and_are_not(names, months):
+    assert read(labelled(staircase(len(names)), names)).origin_months == months
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["Jan", "Feb", "Mrz", "Apr", "Mai", "Jun", "Jul", "Aug"],
+        [f"{y % 100}/{q}" for y, q in EIGHT],
+        [f"{y} Teil {'ABCD'[q - 1]}" for y, q in EIGHT],
+    ],
+)
+def test_unknown_parts_of_years_are_not_taken_for_years(names):
+    with refused("origin_period=quarter"):
+        read(labelled(staircase(8), names))
+    assert read(labelled(staircase(8), names), "origin_period=month").origin_months == 1
+
+
+@pytest.mark.parametrize(
+    "numbers",
+    [
+        [y + (q - 1) / 4 for y, q in EIGHT],
+        [round(2025 + month / 100, 2) for month in range(1, 9)],
+        [float(f"{q}.{y}") for y, q in EIGHT],
+    ],
+)
+def test_periods_as_decimal_numbers_are_neither_amounts_nor_a_premium(numbers):
+    for rows in (labelled(staircase(8), numbers), labelled(staircase(8), numbers)[1:]):
+        with refused("as decimal numbers"):
+            read(rows)
+
+
+CALENDAR_YEARS = [["AY", *YEARS], *([y, *["XXX"] * k, *HANDBOOK[k]] for k, y in enumerate(YEARS))]
+WITH_EARLIER = {
+    **{
+        label: [PLAIN[0], [label, *PRIOR], *PLAIN[1:]]
+        for label in ("Prior", "2019 VJ", "2010-2019", "Altjahre", "Vorj.", "2019 & PY")
+    },
+    "one amount, no header": [["Prior", *[None] * 5, 9870], *PLAIN[1:]],
+    "newest first": [PLAIN[0], *PLAIN[:0:-1], ["Vorjahre", *PRIOR]],
+    "origins across": transposed([PLAIN[0], ["Prior", *PRIOR], *PLAIN[1:]]),
+    "Schedule P": [CALENDAR_YEARS[0], ["Prior", "000", *PRIOR[1:]], *CALENDAR_YEARS[1:]],
+    "S.19.01": [
+        ["Year", None, *range(6), "6 & +"],
+        ["Prior", "R0100", *[None] * 6, 55],
+        *([y, f"R0{160 + 10 * k}", *HANDBOOK[k]] for k, y in enumerate(YEARS)),
+    ],
+}
+
+
+@pytest.mark.parametrize("name", WITH_EARLIER)
+def test_earlier_origins_are_left_out_only_on_request(name):
+    with refused("sums several origins", "earlier_origins=omit"):
+        read(WITH_EARLIER[name])
+    triangle = read(WITH_EARLIER[name], "earlier_origins=omit")
+    assert (amounts(triangle), triangle.origins[0]) == (HANDBOOK, "2020")
+    assert "no figure holds the reserve" in triangle.notes[0]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [*PLAIN, [], ["Prior selection", 1.9, 1.3, 1.2, 1.1, 1.04]],
+        [["Prior valuation", 2024], *PLAIN[1:]],
+        labelled(origins=[f"{y}-{y + 1}" for y in YEARS]),
+    ],
+)
+def test_rows_that_only_sound_like_earlier_origins(rows):
+    assert amounts(read(rows)) == HANDBOOK

@@ -15,18 +15,18 @@ SERIALS = (10_000, 80_000)
 """The numbers that are taken for dates where a date is expected: 1927 to 2119."""
 
 _MONTH_NAMES = (
-    "january januar jänner janvier",
+    "january januar jänner janvier gennaio",
     "february februar février",
     "march märz maerz mrz mars",
     "april avril",
-    "may mai",
-    "june juni juin",
-    "july juli juillet",
-    "august août",
-    "september septembre",
-    "october oktober octobre",
+    "may mai maggio",
+    "june juni juin giugno",
+    "july juli juillet luglio",
+    "august août agosto",
+    "september septembre settembre",
+    "october oktober octobre ottobre",
     "november novembre",
-    "december dezember décembre",
+    "december dezember décembre dicembre",
 )
 _MONTHS = {
     name[:length]: number + 1

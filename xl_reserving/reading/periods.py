@@ -8,10 +8,11 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from xl_reserving.engine.core.triangle import Month
-from xl_reserving.reading.dates import FIRST_YEAR, LAST_YEAR, full_year, month_number
+from xl_reserving.reading.dates import FIRST_YEAR, LAST_YEAR, date_readings, full_year, month_number
 from xl_reserving.reading.numbers import tidy
 
 PERIOD_NAMES = {12: "year", 6: "half-year", 3: "quarter", 1: "month"}
+ROMAN_NUMERALS = ("i", "ii", "iii", "iv")
 
 _YEAR = r"'?(?P<year>\d{4}|\d\d)"
 _LONG_YEAR = r"(?P<year>\d{4})"
@@ -21,7 +22,10 @@ _FOOTNOTE = r"(?: ?[*†¹²³⁴]{1,3}\)?| \(?[1-9a-z]\))?"
 
 
 def _spellings(letters: str) -> list[str]:
-    before, after = rf"(?:{letters})\.? ?0?(?P<part>\d)", rf"(?P<part>\d)\.? ?(?:{letters})"
+    before, after = (
+        rf"(?:{letters})\.? ?0?(?P<part>\d)",
+        rf"(?P<part>\d)(?:\.|st|nd|rd|th|er|e)? ?(?:{letters})",
+    )
     return [
         _YEAR + _GAP + before,
         before + _GAP + _YEAR,
@@ -33,8 +37,8 @@ def _spellings(letters: str) -> list[str]:
 _FORMS = [
     (months, re.compile(rf"{_PREFIX}(?:{spelling}){_FOOTNOTE}"))
     for months, spellings in [
-        (3, _spellings("q|qu|qtr|quarter|quartal")),
-        (6, _spellings("h|hj|hy|s|halbjahr")),
+        (3, _spellings("q|qu|qtr|qrt|quarter|quartal|vj|vierteljahr|t|trim|trimestre")),
+        (6, _spellings("h|hj|hy|s|halbjahr|semester|semestre")),
         (1, [_LONG_YEAR + r"(?:[-_/. ]|[-_ ]?m)(?P<part>\d\d?)", _LONG_YEAR + r"(?P<part>\d\d)"]),
         (1, [r"m?(?P<part>\d\d?)[-_/. ]" + _LONG_YEAR]),
         (1, [r"(?P<name>[^\W\d]{3,9})" + _GAP + _YEAR, _YEAR + _GAP + r"(?P<name>[^\W\d]{3,9})"]),
@@ -45,6 +49,7 @@ _FORMS = [
     ]
     for spelling in spellings
 ]
+_ROMAN = re.compile(r"\b(?:i{1,3}|iv)\b")
 _SPLIT_YEAR = re.compile(rf"{_PREFIX}(\d{{4}}) ?[-/] ?(\d{{4}}|\d\d)")
 
 
@@ -83,8 +88,11 @@ def parse_period(cell: object) -> Period | None:
     if not isinstance(cell, str) or len(cell) > 40:
         return None
     text = tidy(cell).lower()
+    if (roman := _ROMAN.search(text)) and re.search("q|h|vj|trim|sem", text):
+        text = _ROMAN.sub(str(ROMAN_NUMERALS.index(roman[0]) + 1), text)
     for months, form in _FORMS:
-        if match := form.fullmatch(text):
+        # March 1, 2020 is a day, though it ends as H1 2020 does.
+        if (match := form.fullmatch(text)) and not (months in (3, 6) and date_readings(text)):
             found = match.groupdict()
             part = month_number(found["name"]) if "name" in found else int(found.get("part", 1))
             year = full_year(found["year"])

@@ -15,7 +15,8 @@ _ONLY_UNIT = re.compile(
 )
 _UNIT = re.compile(r"[(\[].*?[)\]]|\bin\b.*|\b(?:t?eur|t?chf|usd|gbp)\b|\bt€")
 _EARLIER = re.compile(
-    r"\b(?:prior|pre|before|earlier|older|up to|bis|vor|vorjahre|früher\w*|älter\w*)(?![^\W\d])|[<≤]",
+    r"\b(?:prior|pre|before|earlier|older|up to|py|bis|vor|vorj(?:ahre?)?|vj|altjahre"
+    r"|(?:früher|älter|antérieur)\w*)(?![^\W\d])|[<≤]|^\s*\d{4} ?[-\u2013] ?\d{4}\s*$",
     re.IGNORECASE,
 )
 _VOLUME = re.compile(r"premium|pr(?:ä|ae)mie|beitr[aä]|exposure", re.IGNORECASE)
@@ -53,7 +54,7 @@ def says_opening(header: str) -> bool:
 
 
 def is_earlier_origins(cell: object) -> bool:
-    """`Prior`, `2015 & prior`, `Vorjahre`, `bis 2015` or `<2016`."""
+    """`Prior`, `2015 & prior`, `Vorjahre`, `bis 2015`, `<2016` or `2005-2015`."""
     return isinstance(cell, str) and bool(_EARLIER.search(cell))
 
 

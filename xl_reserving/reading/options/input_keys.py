@@ -87,6 +87,13 @@ BLANKS: Key[Blanks | None] = keys.choice(
     "What a blank or a dash up to the latest diagonal stands for: `zero`, or `unknown`. Default: "
     "unknown in a cumulative triangle; refused in an incremental one.",
 )
+EARLIER_ORIGINS: Key[Literal["refuse", "omit"]] = keys.choice(
+    "earlier_origins",
+    ("refuse", "omit"),
+    "refuse",
+    "`omit` passes over a row that sums earlier origins, such as `Prior` or `Vorjahre`. Its reserve "
+    "is then in no figure. Default: `refuse`.",
+)
 SIGN: Key[Literal["keep", "reverse"]] = keys.choice(
     "sign",
     ("keep", "reverse"),

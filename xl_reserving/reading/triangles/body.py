@@ -19,8 +19,48 @@ _SUMMARY = re.compile(
 )
 
 
+def earlier_origins(view: View, body: range, columns: list[int], left: int) -> int | None:
+    """The row that sums the origins before the others, such as `Prior`."""
+    rows = [r for r in body if view.amounts(r, columns)]
+    found = [r for r in rows if is_earlier_origins(view.cells[r][left])]
+    if 2 * len(found) > len(rows):
+        return None  # Every origin is written so: `1.7.2019 bis 30.6.2020`.
+    labels = [view.cells[r][left] for r in rows]
+    for r in found:
+        place, numbers = rows.index(r), view.numbers[r]
+        title = len(view.amounts(r, columns)) == 1 and numbers[columns[0]] is not None
+        # Further down, it is as long as the oldest origin above it, or else last year's factors.
+        oldest = (
+            place
+            and view.rows[r] == view.rows[rows[place - 1]] + 1
+            and len(view.amounts(rows[place - 1], columns)) > len(view.amounts(rows[0], columns))
+        )
+        first = not any(map(is_dated, labels[:place])) and place < len(rows) / 2
+        if (first and not title) or oldest:
+            return r
+    return None
+
+
+def omitted(view: View, r: int, left: int, *, allowed: bool) -> str:
+    """The note on leaving out the earlier origins. Unasked, that would make the reserve too low."""
+    row = f"The row {shown(view.cells[r][left])} in {view.address(r, left)}"
+    if not allowed:
+        raise ReservingError(
+            f"{row} sums several origins, whose amounts are of different ages. Give the option "
+            "earlier_origins=omit, and reserve them apart. To project the row as one origin, label "
+            "it like the others."
+        )
+    return f"{row} was left out, so no figure holds the reserve of those origins. Add it apart."
+
+
 def labelled_rows(
-    view: View, body: range, columns: list[int], left: int, kind: Kind, passed: list[str]
+    view: View,
+    body: range,
+    columns: list[int],
+    left: int,
+    kind: Kind,
+    passed: list[str],
+    earlier: int | None,
 ) -> list[int]:
     def fits(r: int) -> bool:
         cell = view.cells[r][left]
@@ -36,6 +76,8 @@ def labelled_rows(
     seen: dict[Cell, int] = {}
     ratios: list[str] = []
     for r in body:
+        if r == earlier:
+            continue
         label, amounts = view.cells[r][left], view.amounts(r, columns)
         if is_no_item(label) and any(view.numbers[r]):
             raise ReservingError(
@@ -66,9 +108,6 @@ def labelled_rows(
         apart = []
         rows.append(r)
         seen.setdefault(label, r)
-    earlier = [r for r in rows if is_earlier_origins(view.cells[r][left])]
-    if len(earlier) == 1 < len(rows) and view.amounts(earlier[0], columns):
-        raise _unlabelled(view, earlier[0], left)
     last = apart[0] if apart and rows else None
     if last is not None and not (total(last) or _sums(view, last, rows, columns)):
         # A row that carries the staircase on is an origin whose label is lost; factors have a caption.
@@ -244,12 +283,6 @@ def check_further_columns(
 
 def _unlabelled(view: View, r: int, left: int) -> ReservingError:
     label = view.cells[r][left]
-    if is_earlier_origins(label):
-        return ReservingError(
-            f"The row {shown(label)} in {view.address(r, left)} sums several origins, whose amounts "
-            "are of different ages. Select the other rows only (the header is not needed), and "
-            "reserve this one apart. To project it as one origin, label it like the others."
-        )
     has = "is blank" if label is None else f"holds {shown(label)}, unlike the other origins"
     return ReservingError(
         f"The row of {view.address(r, left)} has amounts, but that cell {has}. "

@@ -11,7 +11,9 @@ from xl_reserving.reading.triangles.body import (
     bare_columns,
     bare_rows,
     check_further_columns,
+    earlier_origins,
     labelled_rows,
+    omitted,
 )
 from xl_reserving.reading.triangles.edges import Kind, find_header, find_origins
 from xl_reserving.reading.triangles.labels import (
@@ -19,6 +21,7 @@ from xl_reserving.reading.triangles.labels import (
     age_of,
     are_broken_labels,
     are_drifting_dates,
+    are_fractions_of_years,
     are_mistyped_years,
     as_number,
 )
@@ -36,9 +39,10 @@ class Frame:
     header: Labels | None
     corner: str
     passed_over: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
-def find_frame(view: View, given: Given | None) -> Frame:
+def find_frame(view: View, given: Given | None, *, omit_earlier: bool) -> Frame:
     if not any(number is not None for row in view.numbers for number in row):
         raise _no_amounts(view)
     top, columns = find_header(view, given)
@@ -52,10 +56,14 @@ def find_frame(view: View, given: Given | None) -> Frame:
         if age and age[0] == 1 and is_first_year(header[columns[0] - 1]):
             columns.insert(0, columns[0] - 1)
             header[columns[0]] = 0.0
+    notes: list[str] = []
     if left is None:
         rows = bare_rows(view, body, columns, passed)
     else:
-        rows = labelled_rows(view, body, columns, left, kind, passed)
+        earlier = earlier_origins(view, body, columns, left)
+        if earlier is not None:
+            notes.append(omitted(view, earlier, left, allowed=omit_earlier))
+        rows = labelled_rows(view, body, columns, left, kind, passed, earlier)
     if not any(view.amounts(r, columns) for r in rows):
         raise _no_amounts(view)
     if top is None:
@@ -78,6 +86,7 @@ def find_frame(view: View, given: Given | None) -> Frame:
         None if top is None else label_cells([(top, c) for c in columns]),
         corner if isinstance(corner, str) else "",
         passed,
+        notes,
     )
     _take_in_unlabelled_edges(frame)
     return frame
@@ -100,6 +109,11 @@ def _refuse_if_doubtful(
                 "lack a label, or to have a mistyped one. Mend it; or, if these are amounts, give the option labels."
             )
     for c in range(columns[0] + 1) if left is None else ():
+        if are_fractions_of_years([view.numbers[r][c] for r in rows]):
+            raise ReservingError(
+                f"The column of {view.address(rows[0], c)} seems to hold months or quarters as decimal "
+                "numbers. Write them as 2025-01 or 2025Q1; or, if these are amounts, give the option labels."
+            )
         if are_drifting_dates([view.numbers[r][c] for r in rows]):
             raise ReservingError(
                 f"The column of {view.address(rows[0], c)} seems to hold dates as numbers, but not of "

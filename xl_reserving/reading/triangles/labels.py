@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from xl_reserving.engine.core.errors import ReservingError
@@ -16,6 +16,7 @@ from xl_reserving.reading.options.input_keys import DATE_ORDER
 from xl_reserving.reading.origins import squeezed
 from xl_reserving.reading.periods import (
     PERIOD_NAMES,
+    ROMAN_NUMERALS,
     Period,
     parse_period,
     periods_of,
@@ -32,6 +33,11 @@ _UNITS = {
     6: re.compile(r"half|halb|\bhj?\b"),
     12: re.compile(r"(?<!half.)(?<!half)(?<!halb)(?:year|jahr)|\b(?:yrs?|d?y|[ae]?j)\b"),
 }
+_PARTS = {name: k + 1 for k, roman in enumerate(ROMAN_NUMERALS) for name in (str(k + 1), roman)}
+_YEAR, _PART = r"(?P<year>19[5-9]\d|20\d\d)", rf"(?P<part>{'|'.join(_PARTS)})"
+_YEAR_PART = re.compile(rf"{_YEAR}(?P<gap>[-_/., ]?0?){_PART}")
+_PART_YEAR = re.compile(rf"0?{_PART}(?P<gap>[-_/ ]|\. ){_YEAR}")
+_SOME_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)|^\d\d(?=[-/.]\d\d?$)")
 _STEPS = (1, 3, 6, 12, 0.25, 0.5)
 
 
@@ -100,7 +106,9 @@ def age_of(cell: Cell) -> tuple[float, str] | None:
 
 def is_dated(cell: Cell) -> bool:
     """Whether this could be a period or a date. A number needs its neighbours to be sure."""
-    if isinstance(cell, str) and (parse_period(cell) or dates.date_readings(cell)):
+    if isinstance(cell, str) and (
+        parse_period(cell) or dates.date_readings(cell) or _numbered_parts([cell, cell])
+    ):
         return True
     number = as_number(cell)
     if number is None:
@@ -170,6 +178,26 @@ def are_drifting_dates(numbers: Sequence[float | None]) -> bool:
     return len(steps) > 1 and all(steps) and dates.SERIALS[0] <= min(known) <= dates.SERIALS[1]
 
 
+def are_fractions_of_years(numbers: Sequence[float | None]) -> bool:
+    """Whether bare numbers run as 2025.25, 2025.5 or 2025.01, 2025.02 do; or as 1.2025, 2.2025."""
+    known = [number for number in numbers if number is not None]
+    if len(known) < 3:
+        return False
+    if all(1 < n < 13 and re.fullmatch(r"\d+\.(19|20)\d\d?", f"{n:.15g}") for n in known):
+        return len({int(n) for n in known}) > 2 and len({round(n % 1, 6) for n in known}) < len(
+            known
+        )
+    steps = [later - earlier for earlier, later in pairwise(sorted(known))]
+    return all(map(is_dated, known)) and all(0 < step < 1 for step in steps)
+
+
+def seem_parts_of_years(names: Sequence[str]) -> bool:
+    """Whether labels that name no known period are months alone, or share their years."""
+    years = [match[0] for name in names if (match := _SOME_YEAR.search(name))]
+    shared = len(years) == len(names) > len(set(years))
+    return shared or (len(names) > 1 and all(dates.month_number(name.strip(".")) for name in names))
+
+
 def read_periods(labels: Labels, options: Options) -> list[Period] | None:
     """The periods that the labels name, if they all name one."""
     order = options[DATE_ORDER]
@@ -204,10 +232,17 @@ def _periods(cells: Sequence[Cell], order: dates.Order, date1904: bool) -> list[
 
 
 def _numbered_parts(cells: Sequence[Cell]) -> list[Period] | None:
-    """Quarters written 20201, 2020.1 or 202001, which only their run tells from other numbers."""
-    found = [re.fullmatch(r"(19[5-9]\d|20\d\d)(\.|0|)([1-4])", label_text(cell)) for cell in cells]
-    parts = [(int(match[1]), int(match[3])) for match in found if match]
-    if len(parts) < max(len(cells), 2) or (found[0] and found[0][2] == "0" and len(parts) < 5):
+    """Quarters written 20201, 2020.1, 202001, 1/2020 or 2020/I, which only their run tells from others."""
+    texts = (label_text(cell).lower() for cell in cells)
+    found = list(
+        takewhile(bool, (_YEAR_PART.fullmatch(t) or _PART_YEAR.fullmatch(t) for t in texts))
+    )
+    parts = [(int(match["year"]), _PARTS[match["part"]]) for match in found if match]
+    if len(parts) < max(len(cells), 2):
+        return None
+    # 1/2020 to 4/2020 are months, unless the run turns the year with 1/2021.
+    could_be_months = found[0] and found[0]["part"].isdigit() and found[0]["gap"] not in ("", ".")
+    if could_be_months and (len(parts) < 5 or len({part for _, part in parts}) == 1):
         return None
     months = 6 if len(parts) > 2 and all(part <= 2 for _, part in parts) else 3
     return [Period(year * 12 + (part - 1) * months, months) for year, part in parts]

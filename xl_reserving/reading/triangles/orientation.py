@@ -19,9 +19,9 @@ def oriented(grid: Grid, options: Options) -> Frame:
     """The frame whose rows are the origins."""
     layout, given = options[keys.LAYOUT], options[keys.LABELS]
     view = View(grid, layout == "transposed")
-    if layout or not _has_origins_across(view):
-        return find_frame(view, given)
-    return find_frame(View(grid, transposed=True), given)
+    if not layout and _has_origins_across(view):
+        view = View(grid, transposed=True)
+    return find_frame(view, given, omit_earlier=options[keys.EARLIER_ORIGINS] == "omit")
 
 
 def _has_origins_across(view: View) -> bool:

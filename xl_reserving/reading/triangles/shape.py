@@ -15,7 +15,14 @@ from xl_reserving.reading.options.keys import Key
 from xl_reserving.reading.periods import PERIOD_NAMES, Period, index_of, month_at
 from xl_reserving.reading.triangles.block import Block
 from xl_reserving.reading.triangles.diagonal import Diagonal, enclosing, find_diagonal, last_columns
-from xl_reserving.reading.triangles.labels import Ages, Labels, Origins, read_periods, unit_months
+from xl_reserving.reading.triangles.labels import (
+    Ages,
+    Labels,
+    Origins,
+    read_periods,
+    seem_parts_of_years,
+    unit_months,
+)
 from xl_reserving.reading.triangles.result import ASSUMED_YEARS, month_text
 
 _STATED = re.compile(r"valuation (\d{4})-(0[1-9]|1[0-2])\b")
@@ -47,6 +54,11 @@ def by_development(
     if assumed:
         length = unit_months(block.frame.corner)
         assumed, length = length is None, length or 12
+    if assumed and not origins.places and seem_parts_of_years(origins.names):
+        raise ReservingError(
+            f"The origins {origins.names[0]} to {origins.names[-1]} seem shorter than years. Write "
+            "them as 2025Q1 or 2025-01, or give origin_period=quarter, half_year, month or year."
+        )
     pairs = [
         (a, b) for a in sorted(PERIOD_NAMES) for b in PERIOD_NAMES
         if a % b == 0 and length in (None, a) and step in (None, b)

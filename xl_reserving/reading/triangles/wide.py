@@ -73,7 +73,7 @@ def read_wide(grid: Grid, options: Options) -> ReadTriangle:
         shape.origin_months,
         shape.valuation,
         shape.short,
-        (*notes, *_title_notes(frame, shape, options), *odd),
+        (*frame.notes, *notes, *_title_notes(frame, shape, options), *odd),
         (
             where_read(*span, frame.origins is not None, frame.header is not None),
             *layout,
