@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from scipy import stats
 
 from xl_reserving import ReservingError
 from xl_reserving.engine.core.distribution import Distribution, require_paths_for

@@ -247,3 +247,42 @@ def test_earlier_origins_are_left_out_only_on_request(name):
 )
 def test_rows_that_only_sound_like_earlier_origins(rows):
     assert amounts(read(rows)) == HANDBOOK
+
+
+def test_a_first_column_left_out_of_the_selection():
+    rows = [[row[0], *row[2:]] for row in labelled(header=range(12, 73, 12))]
+    with refused("Origin 2025 has no amounts", "begin at development 24"):
+        read(rows)
+    (note,) = read(rows[:-1]).notes
+    assert "no origin after 2024" in note
+
+
+@pytest.mark.parametrize(
+    ("row", "column", "amount", "words"),
+    [(3, 4, 39770, "step at origin 2022, development 4"), (6, 1, 1889000, "origin 2025")],
+)
+def test_a_slipped_digit_is_noted(row, column, amount, words):
+    (note,) = read(changed(PLAIN, row, column, amount)).notes
+    assert words in note
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["Incremental paid", "Zuwächse", "Gross Claims Paid (non-cumulative)", "nicht kumuliert"],
+)
+def test_a_title_that_says_increments(title):
+    with refused(title, "values=incremental"):
+        read([[title], *PLAIN])
+    assert amounts(read([[title], *PLAIN], "values=cumulative")) == HANDBOOK
+    assert amounts(read([[f"Cumulative, from: {title}"], *PLAIN])) == HANDBOOK
+
+
+def test_a_list_that_is_given_twice_is_noted():
+    (note,) = read(PLAIN, [["exclude", "2021:1"], ["exclude", "2022:1"]]).notes
+    assert "exclude=2021:1 2022:1" in note
+    assert read(PLAIN, "last=3; last=4; exclude=2021:1; exclude=2021:1 2022:1").notes == ()
+
+
+def test_a_file_name_is_no_range():
+    with refused("'paid.csv'", "list of rows"):
+        read("paid.csv")

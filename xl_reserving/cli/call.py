@@ -4,7 +4,6 @@ import csv
 import difflib
 import re
 import sys
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -71,9 +70,13 @@ def _bind(function: "Function", arguments: list[str]) -> dict[str, str]:
     given: dict[str, str] = {}
     for argument in arguments:
         if argument.startswith("--"):
-            raise ReservingError(
-                f'There is no flag {argument}. Options go in --options "a=1; b=2".'
+            name = argument[2:].partition("=")[0]
+            mend = (
+                f"Write {name}=VALUE"
+                if name in parameters
+                else 'Options go in --options "a=1; b=2"'
             )
+            raise ReservingError(f"There is no flag {argument}. {mend}.")
         name, equals, value = argument.partition("=")
         # `method=bf` is an argument by name, but `method=bf; last=5` can only be option text.
         if equals and name in parameters and (name == "options" or "=" not in value):
@@ -92,11 +95,10 @@ def _bind(function: "Function", arguments: list[str]) -> dict[str, str]:
 
 
 def _value(parameter: "Parameter", argument: str, options: "Options") -> object:
+    from xl_reserving.reading.files import names_file, read_range
     from xl_reserving.reading.options.keys import BadValue, read_number
 
-    if _FILE.search(argument) or (parameter.name != "origin" and _is_file(argument)):
-        from xl_reserving.reading.files import read_range
-
+    if _FILE.search(argument) or (parameter.name != "origin" and names_file(argument)):
         return read_range(argument, options)
     if parameter.kind == "range" and parameter.name != "origin":
         try:
@@ -109,13 +111,6 @@ def _value(parameter: "Parameter", argument: str, options: "Options") -> object:
             'number. An option goes in --options "name=value".'
         )
     return argument
-
-
-def _is_file(argument: str) -> bool:
-    try:
-        return Path(argument).is_file()
-    except OSError:  # Option text can be longer than any file name.
-        return False
 
 
 def _field(value: "Value") -> str:

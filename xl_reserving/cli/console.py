@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from xl_reserving.actions.outcome import Outcome
 
+CHECK_FAILED = 3
 INTERRUPTED = 130
 _MOST_WARNINGS = 12
 
@@ -52,7 +53,8 @@ def showing_progress() -> Iterator[None]:
         signal.signal(signal.SIGINT, before)
 
 
-def print_outcome(outcome: "Outcome") -> None:
+def print_outcome(outcome: "Outcome") -> int:
+    """Returns the command's exit status."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -76,3 +78,6 @@ def print_outcome(outcome: "Outcome") -> None:
     if (more := len(outcome.warnings) - _MOST_WARNINGS) > 0:
         print(f"The workbook lists {more} more.")
     print(f"Results: {outcome.results}")
+    if outcome.failed:
+        print("The results are written, but a check failed.", file=sys.stderr)
+    return CHECK_FAILED if outcome.failed else 0

@@ -111,7 +111,7 @@ def _run_saved(files: list[Path]) -> int:
             print(refusal, file=sys.stderr)
             status = 2
         else:
-            print_outcome(outcome)
+            status = print_outcome(outcome) or status
             _open(outcome.results)
     return status
 

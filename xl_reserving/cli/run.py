@@ -9,8 +9,6 @@ from xl_reserving.cli.app import OptionsText, app
 from xl_reserving.cli.console import print_outcome, showing_progress
 from xl_reserving.engine.core.errors import ReservingError
 
-CHECK_FAILED = 3
-
 
 @app.command()
 def run(
@@ -58,10 +56,8 @@ def run(
         _keep_inputs(target, [source, *[split_range(paid)[0]] * bool(paid)])
         with on_cluster(scheduler):
             outcome = action.run(book, target, given, payments)
-    print_outcome(outcome)
-    if outcome.failed:
-        typer.echo("The results are written, but a check failed.", err=True)
-        raise typer.Exit(CHECK_FAILED)
+    if status := print_outcome(outcome):
+        raise typer.Exit(status)
 
 
 def _keep_inputs(target: Path, inputs: list[Path]) -> None:

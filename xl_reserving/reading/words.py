@@ -34,6 +34,9 @@ _TO_DATE = re.compile(
 _CHANGE = re.compile(
     r"incre|inkre|change|movement|(?:ä|ae)nd(?:erung|\.)|bewegung|zuwachs|delta|Δ", re.IGNORECASE
 )
+_INCREMENTS = re.compile(
+    r"in[ck]rement|zuw(?:a|ä|ae)chs|(?:non|not|nicht|un|de|ent)[- ]?[ck]umul", re.IGNORECASE
+)
 _OPENING = re.compile(
     r"opening|previous|prior|brought|vorjahr|\bvj\b|anfang|eingang|(?<!\d)0?1\.0?1\.", re.IGNORECASE
 )
@@ -42,6 +45,14 @@ _OPENING = re.compile(
 def says_to_date(header: str) -> bool:
     """`Zahlung (kum.)`, `Paid to date` or `Zahlungsstand`."""
     return bool(_TO_DATE.search(header))
+
+
+def says_increments(cell: object) -> bool:
+    """A title such as `Incremental paid` or `Zahlungen, nicht kumuliert`; not one that names both kinds."""
+    if not isinstance(cell, str) or len(cell) > 200:
+        return False
+    rest, found = _INCREMENTS.subn("", cell)
+    return bool(found) and not re.search("[ck]umul", rest, re.IGNORECASE)
 
 
 def says_change(header: str) -> bool:

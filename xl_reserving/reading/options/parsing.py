@@ -14,6 +14,7 @@ from xl_reserving.reading.options.keys import KEYS, BadValue, Key
 T = TypeVar("T")
 
 _HEADERS = {"option", "options", "optionen", "key", "name", "parameter"}
+_LISTS = {"exclude", "exclude_calendar", "select"}
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Options:
     given: Mapping[str, str] = field(default_factory=dict)
     cells: Mapping[str, str] = field(default_factory=dict, compare=False)
     """Where each value of a block stands, for messages."""
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    """On lists that were given twice, which a user may expect to add up."""
 
     def __contains__(self, key: Key[Any]) -> bool:
         return key.name in self.given
@@ -37,7 +40,8 @@ class Options:
 
     def __or__(self, later: "Options") -> "Options":
         cells = {name: cell for name, cell in self.cells.items() if name not in later.given}
-        return Options({**self.given, **later.given}, {**cells, **later.cells})
+        given, notes = {**self.given, **later.given}, self.notes + later.notes
+        return Options(given, {**cells, **later.cells}, notes)
 
     def __str__(self) -> str:
         return "; ".join(f"{name}={value}" for name, value in self.given.items())
@@ -55,16 +59,22 @@ def read_options(source: object) -> Options:
         source = list(source.items())
     given: dict[str, str] = {}
     cells: dict[str, str] = {}
+    notes: list[str] = []
     for typed, value, cell in _entries(as_grid(source, "options")):
         name = _known(typed, cell)
         # A later key overrides an earlier one, and a blank value is the default.
-        given.pop(name, None)
+        earlier = given.pop(name, "")
+        if name in _LISTS and value and not set(earlier.split()) <= set(value.split()):
+            notes.append(
+                f"The option {name} is given twice, and {value} replaces {earlier}. "
+                f"For both, write {name}={earlier} {value}."
+            )
         cells.pop(name, None)
         if value:
             given[name] = value
             if cell:
                 cells[name] = cell
-    return Options(given, cells)
+    return Options(given, cells, tuple(notes))
 
 
 def _entries(grid: Grid) -> Iterator[tuple[str, str, str]]:

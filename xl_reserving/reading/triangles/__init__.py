@@ -28,10 +28,12 @@ __all__ = ["ReadTriangle", "find_triangle", "read_companion", "read_records", "r
 
 
 def read_triangle(grid: Grid, options: Options) -> ReadTriangle:
-    if triangle := read_clean(grid, options):
-        return triangle
-    table = find_records(grid, options)
-    return read_wide(grid, options) if table is None else build_triangle(table)
+    triangle = read_clean(grid, options)
+    if triangle is None:
+        table = find_records(grid, options)
+        triangle = read_wide(grid, options) if table is None else build_triangle(table)
+    # Every check and every run shows a triangle's notes.
+    return replace(triangle, notes=(*triangle.notes, *options.notes)) if options.notes else triangle
 
 
 def read_records(grid: Grid, options: Options) -> ReadTriangle:

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from xl_reserving.engine.core.errors import ReservingError
 from xl_reserving.reading.grid import Cell, CellError
+from xl_reserving.reading.numbers import shown
 from xl_reserving.reading.options.input_keys import Labels as Given
 from xl_reserving.reading.periods import parse_period
 from xl_reserving.reading.triangles.body import (
@@ -210,6 +211,11 @@ def _take_in_unlabelled_edges(frame: Frame) -> None:
 
 
 def _no_amounts(view: View) -> ReservingError:
+    if view.size == (1, 1) and isinstance(text := view.at(0, 0), str):
+        return ReservingError(
+            f"{view.grid.name} is the text {shown(text)}. Give the cells themselves: a range without "
+            "quotes or, in Python, a list of rows. Only the command line takes a file's name."
+        )
     errors = (
         f" There is {cell} in {view.address(r, c)}."
         for r, row in enumerate(view.cells)

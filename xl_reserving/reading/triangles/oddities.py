@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xl_reserving.engine.core.arrays import Flags, Floats
+from xl_reserving.engine.core.arrays import Flags, Floats, ratio
 from xl_reserving.reading.periods import index_of
 from xl_reserving.reading.triangles.result import ReadTriangle, listed
 
@@ -41,11 +41,32 @@ def oddities(values: Floats, origins: Sequence[str], developments: Sequence[str]
             f"Amounts move on from zero at {cells(starts)}. Such a move counts in the factor, but "
             "has no link ratio. If the zero stands for an unknown amount, clear the cell."
         )
+    with np.errstate(over="ignore"):
+        ratios = ratio(values[:, 1:], np.where(positive, values, 0.0)[:, :-1])
+    if (leaps := _far_above(ratios, 5)).any():
+        notes.append(
+            f"The link ratio is over 5 times any other of its step at {cells(leaps, 1)}. "
+            "Look for a slip or a large claim."
+        )
+    if (huge := _far_above(values[:, :1], 10)).any():
+        notes.append(
+            f"The first amount is over 10 times any other origin's at {cells(huge)}. "
+            "Look for a slip or another unit."
+        )
     if (free := ~(positive | negative).any(axis=1)).any():
         notes.append(
             f"There are no claims in origin {listed([origins[k] for k in np.flatnonzero(free).tolist()], 8)}."
         )
     return notes
+
+
+def _far_above(values: Floats, times: float) -> Flags:
+    """The cells that are this many times the next largest in a column of three or more."""
+    if len(values) < 3:
+        return np.zeros(values.shape, bool)
+    values = np.nan_to_num(values)
+    third, second, _ = np.sort(values, axis=0)[-3:]
+    return (third > 0) & (values / times > second)
 
 
 def name_cells(flags: Flags, origins: Sequence[str], developments: Sequence[str]) -> str:
@@ -83,6 +104,11 @@ def _shape_oddities(triangle: ReadTriangle) -> list[str]:
     )
     if triangle.periods and triangle.valuation:
         months = index_of(triangle.valuation) + 1 - triangle.periods[-1].start
+    if months >= 2 * triangle.origin_months and reached[-1] < slope:
+        notes.append(
+            f"The columns begin at development {developments[0]}, so no origin after {names[-1]} has "
+            "a reserve. If there are earlier columns, include them."
+        )
     if months < triangle.origin_months:
         notes.append(
             f"Origin {names[-1]} has run for {months} of its {triangle.origin_months} months. Its "

@@ -1,6 +1,8 @@
 """A triangle laid out in rows and columns."""
 
 import re
+from bisect import bisect_left
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
 
@@ -9,9 +11,9 @@ import numpy as np
 from xl_reserving.engine.core.errors import ReservingError
 from xl_reserving.engine.core.triangle import counting
 from xl_reserving.reading import dates
-from xl_reserving.reading.grid import Grid
+from xl_reserving.reading.grid import Cell, Grid
 from xl_reserving.reading.limits import MOST_PERIODS
-from xl_reserving.reading.numbers import is_number, why_no_number
+from xl_reserving.reading.numbers import is_number, shown, why_no_number
 from xl_reserving.reading.options import Options
 from xl_reserving.reading.options import input_keys as keys
 from xl_reserving.reading.periods import index_of
@@ -31,12 +33,14 @@ from xl_reserving.reading.triangles.orientation import (
 from xl_reserving.reading.triangles.result import ReadTriangle, listed, month_text, where_read
 from xl_reserving.reading.triangles.shape import Shape, by_calendar, by_development
 from xl_reserving.reading.triangles.view import too_large
+from xl_reserving.reading.words import says_increments
 
 _DAY = re.compile(r"\b\d{1,4}[-./]\d\d?[-./]\d{2,4}\b|\b\d\d\.? [^\W\d]{3,9} \d{4}\b")
 
 
 def read_wide(grid: Grid, options: Options) -> ReadTriangle:
     frame = oriented(grid, options)
+    _refuse_titled_increments(frame, options)
     block = Block.of(frame, options)
     for place, cell in enumerate(block.cells):
         if isinstance(cell, str) and np.isnan(block.numbers[place]) and is_number(cell):
@@ -46,6 +50,7 @@ def read_wide(grid: Grid, options: Options) -> ReadTriangle:
     block = block.arranged(block.places[order])
     shape = _shape(block, origins, options)
     values, kept, notes = known_values(shape, origins.names, options)
+    _refuse_lost_origin(shape, origins, int(kept[-1]) + 1)
     names = [origins.names[k] for k in kept]
     developments = shape.developments[: values.shape[1]]
     if max(values.shape) > MOST_PERIODS:
@@ -86,24 +91,51 @@ def read_wide(grid: Grid, options: Options) -> ReadTriangle:
     return with_oddities(triangle)
 
 
+def _refuse_lost_origin(shape: Shape, origins: Origins, following: int) -> None:
+    """A label after the last amounts is an origin to come, unless its whole period is over."""
+    periods = (origins.periods or [])[following:]
+    if periods and shape.valuation and periods[0].end <= shape.valuation:
+        raise ReservingError(
+            f"Origin {origins.names[following]} has no amounts, because the columns begin at "
+            f"development {shape.developments[0]}. Include the earlier columns; or leave its row "
+            "out, and reserve it apart."
+        )
+
+
+def _titles(frame: Frame) -> Iterator[tuple[int, int, Cell]]:
+    """The cells above the amounts that begin no further right than they do."""
+    view = frame.view
+    for r, row in enumerate(view.cells[: bisect_left(view.rows, frame.rows[0])]):
+        yield from ((r, c, x) for c, x in enumerate(row) if view.columns[c] <= frame.columns[0])
+
+
+def _refuse_titled_increments(frame: Frame, options: Options) -> None:
+    """A long tail's first increments rise, so their look does not always give them away."""
+    for r, c, cell in _titles(frame):
+        if says_increments(cell) and keys.VALUES not in options:
+            raise ReservingError(
+                f"The title in {frame.view.address(r, c)} is {shown(cell)}. Give the option "
+                "values=incremental, or values=cumulative if the amounts are not increments."
+            )
+
+
 def _title_notes(frame: Frame, shape: Shape, options: Options) -> list[str]:
     """Years and a header of 1, 2, 3 say December, whatever date the title gives."""
     if shape.valuation is None or shape.short or keys.VALUATION in options:
         return []
     view, end = frame.view, index_of(shape.valuation)
-    for r, row in enumerate(view.cells[: view.rows.index(frame.rows[0])]):
-        for c, cell in enumerate(row):
-            texts = _DAY.findall(cell) if isinstance(cell, str) else []
-            days = [day for text in texts for day in dates.date_readings(text).values()]
-            days += [cell.date()] if isinstance(cell, datetime) else []
-            for month in filter(None, map(dates.month_closed_by, days)):
-                if view.columns[c] <= frame.columns[0] and end - shape.step < index_of(month) < end:
-                    return [
-                        f"The title in {view.address(r, c)} names {month_text(month)}, but the latest "
-                        f"diagonal was read as of {month_text(shape.valuation)}. If only it is short, "
-                        f"give valuation={month_text(month)}; if all diagonals end in that month, "
-                        "head the columns with their ages in months."
-                    ]
+    for r, c, cell in _titles(frame):
+        texts = _DAY.findall(cell) if isinstance(cell, str) else []
+        days = [day for text in texts for day in dates.date_readings(text).values()]
+        days += [cell.date()] if isinstance(cell, datetime) else []
+        for month in filter(None, map(dates.month_closed_by, days)):
+            if end - shape.step < index_of(month) < end:
+                return [
+                    f"The title in {view.address(r, c)} names {month_text(month)}, but the latest "
+                    f"diagonal was read as of {month_text(shape.valuation)}. If only it is short, "
+                    f"give valuation={month_text(month)}; if all diagonals end in that month, "
+                    "head the columns with their ages in months."
+                ]
     return []
 
 
