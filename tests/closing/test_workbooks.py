@@ -128,6 +128,8 @@ def test_a_real_companys_segments_equal_the_single_functions(schedule_p, two_yea
         paid, options = schedule_p(line, year), f"{options}; paths=4000"
         origins = table(path, line, "Best estimate by origin")
         assert origins[year]["Ultimate"] == pytest.approx(f.CL_ULTIMATE(paid, year, options))
+        factors = table(path, line, "Paid development factors")
+        assert factors[1]["Factor"] == pytest.approx(f.CL_FACTORS(paid, options)[0][0])
         assert origins["Total"]["Net"] == pytest.approx(f.CL_RESERVE(paid, None, options))
         assert origins["Total"]["Case reserves"] == latest(
             schedule_p(line, year, "incurred")

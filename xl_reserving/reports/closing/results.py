@@ -71,6 +71,7 @@ def write_results(
     sheets.claims_information(report)
     sheets.basis(report, settings)
     plots = report.sheet("Chart data", "Chart data")
+    plots.page.hidden = True
     for write, sheet in own.items():
         write(report, sheet, plots)
     _front(report, front, plots, reproduction)

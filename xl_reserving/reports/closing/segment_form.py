@@ -134,7 +134,7 @@ def write_segment_form(form: Form, blocks: Blocks, options: Block, curves: Block
     _tiles(form, table)
     form.row = after
     form.page.widths |= {LEFT: 140, LEFT + 1: 100, LEFT + 3: 110, live - 1: 14}
-    form.page.print_area = Block(form.name, 0, 0, table.top + table.height, live + table.width)
+    form.print_down_to(selection, table)
 
 
 def _band(form: Form, name: str, shape: Shape, blocks: Blocks, least: int = 0) -> Block:
@@ -179,7 +179,7 @@ def _length(form: Form, cell: Block, data: Block, lists: Block, starts: list[int
     small = style.PLAIN.but(size=8, colour=style.SILVER, align="left", indent=1)
     form.put(rows.top, rows.left, Formula(counts, count), small.but(number=";;;"), fit=False)
     guarded = Formula(f"IF({missed}=0,{rows.local},NA())", count)
-    form.put(length.top, length.left, guarded, small, fit=False)
+    form.put(length.top, length.left, guarded, small.but(number="0"), fit=False)
     note = (
         "Rows of the lists that the live formulas take. #N/A: data lie beyond them; Run reads all."
     )

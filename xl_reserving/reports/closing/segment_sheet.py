@@ -1,12 +1,15 @@
 """A segment's own sheet of results."""
 
+from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
 
 from xl_reserving.engine.closing.best_estimate import Valuation
 from xl_reserving.engine.closing.close import Closed
+from xl_reserving.engine.core.errors import ReservingError
+from xl_reserving.engine.methods.chain_ladder import chain_ladder
 from xl_reserving.engine.valuation.standard_formula import SEGMENTS
-from xl_reserving.reports.chain_ladder_tables import cells_table
+from xl_reserving.reports.chain_ladder_tables import cells_table, pattern_table
 from xl_reserving.reports.closing import movement_tables, segment_tables
 from xl_reserving.reports.closing.report import Report, emphasise
 from xl_reserving.reports.closing.sheets import BRIDGE_NOTE
@@ -44,7 +47,11 @@ def write_segment(report: Report, closed: Closed) -> None:
         report.table(sheet, segment_tables.event_table(valuation), "Events", note)
     if closed.risks:
         table = segment_tables.distribution_table(closed.risks)
-        note = f"Simulated on the {valuation.segment.simulated} triangle; on the Solvency II curve."
+        own = valuation.segment
+        note = (
+            f"On the Solvency II curve. The attritional claims are simulated on the {own.simulated} "
+            f"triangle, with method={own.method} and model={own.settings.model}."
+        )
         report.table(sheet, table, "Distributions", note)
         table = segment_tables.capital_table(closed.risks, closing.rules)
         note = "On its own, above the discounted best estimate. MC is Monte Carlo."
@@ -59,7 +66,10 @@ def write_segment(report: Report, closed: Closed) -> None:
     report.table(
         sheet, segment_tables.cashflow_table([flows], closing.valuation, curve), "Cash flows"
     )
+    _factors(report, sheet, valuation)
+    sections = len(sheet.page.sections)
     _triangles(report, sheet, valuation)
+    del sheet.page.sections[sections + 1 :]  # They stay together on a printed page.
 
 
 def _basis(valuation: Valuation) -> str:
@@ -82,6 +92,16 @@ def _methods(valuation: Valuation) -> str:
     runs = [(method, [o for o, _ in run]) for method, run in groupby(pairs, lambda pair: pair[1])]
     spans = (f"{o[0]}{f' to {o[-1]}' * (len(o) > 1)}: {method}." for method, o in runs)
     return "Attritional claims. " + " ".join(spans)
+
+
+def _factors(report: Report, sheet: Sheet, valuation: Valuation) -> None:
+    segment = valuation.segment
+    for amounts, triangle in valuation.triangles.items():
+        if any(pick.amounts == amounts for pick in segment.picks):
+            with suppress(ReservingError):  # Manual ultimates and some methods need no factors.
+                table = pattern_table(chain_ladder(triangle, segment.approaches[amounts].judgement))
+                note = "Of the attritional claims, under the judgement."
+                report.table(sheet, table, f"{amounts.capitalize()} development factors", note)
 
 
 def _triangles(report: Report, sheet: Sheet, valuation: Valuation) -> None:

@@ -58,6 +58,11 @@ def risk(report: Report, sheet: Sheet, plots: Sheet) -> None:
         f"estimate. The total joins the segments by {joined if copula.family == 't' else 'a Gaussian copula'}, "
         "so it is less than their sum. A VaR is the quantile less the best estimate."
     )
+    if any(v.segment.settings.model != "calibrated" for v in result.valuations.values()):
+        sheet.note(
+            "On real triangles the classical models' ranges have proved too narrow. Set Model to "
+            "calibrated, and run again, to see the figures with the risks that they leave out."
+        )
     for side in SIDES:
         report.table(sheet, total_tables.risk_table(result, side), side.capitalize(), "", lacking)
     if result.risks is None:

@@ -30,6 +30,7 @@ def results_workbook(review: Review) -> Document:
     checks = sheet("Checks", "Warnings, and how the input was read")
     given = sheet("Input", "The input", landscape=True)
     points = sheet("Chart data", "The figures behind the charts")
+    points.page.hidden = True
 
     placed = reserves.write_reserves(by_origin, review)
     square = development.write_triangles(triangles, review)

@@ -46,9 +46,8 @@ class Simulated(NamedTuple):
 
     @property
     def title(self) -> str:
-        if self.method == "chain_ladder":
-            return MODELS[self.settings.model]
-        return f"{self.method_title}, {self.settings.model}"
+        model = self.settings.model  # The other methods do not rest on Mack's.
+        return MODELS[model] if self.method == "chain_ladder" else model.capitalize()
 
     @property
     def method_title(self) -> str:

@@ -30,9 +30,10 @@ def write_summary(sheet: Sheet, review: Review, charts: Sequence[Chart]) -> None
     sheet.charts(*charts, height=280)
     sheet.table(_by_origin(review), "By origin")
     if review.simulations:
+        other = review.other_method
         sheet.table(
             _ranges(review),
-            "The range of outcomes",
+            "The range of outcomes" + (f": {other.method_title}" if other else ""),
             "Ultimate: all outstanding payments. One-year: next year's payments plus the reserve "
             "at its end." + _CALIBRATED * (len(review.simulations) > 1),
         )

@@ -31,7 +31,8 @@ _PAGE = {False: (700, 1010), True: (1030, 680)}
 """What an A4 page holds, in pixels; upright and in landscape."""
 _SMALLEST_PRINT = 0.62
 _WIDE_PRINT = 0.7
-"""The scale of a sheet that needs several pages across, or has spare room."""
+"""The scale of a sheet that needs several pages across or has spare room, and the least that
+saves a second page."""
 _CHART_GAP = 10
 _NOT_ALL_PRINTED = "Some of this sheet lies outside the print area. To print it, select it and print the selection."
 
@@ -87,6 +88,8 @@ class _Writer:
     def write(self, title: str) -> None:
         worksheet, page = self.worksheet, self.page
         worksheet.hide_gridlines(2)
+        if page.hidden:
+            worksheet.hide()
         worksheet.set_default_row(ROW_PIXELS * 0.75)
         worksheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         if any(not look.locked for _, look in page.cells.values()):
@@ -204,11 +207,13 @@ class _Writer:
             worksheet.print_area(*page.print_area.corners)
             worksheet.fit_to_pages(1, int(page.one_page))
         else:
+            # Smaller print is better than a second page with one table on it.
+            one_page = page.one_page or (not self.wide and self._tops()[-1] * _WIDE_PRINT <= height)
             if self.wide:
                 worksheet.repeat_columns(0, LEFT)
             else:
-                worksheet.fit_to_pages(1, int(page.one_page))
-            if not page.one_page:
+                worksheet.fit_to_pages(1, int(one_page))
+            if not one_page:
                 worksheet.set_h_pagebreaks(self._page_breaks(height / scale))
         footer = printable(title)[:80].replace("&", "&&")
         small = f'&8&K{style.GREY[1:]}&"{style.FONT},Regular"'

@@ -54,6 +54,8 @@ class Page:
     """The rows before which a printed page may end."""
     frozen: tuple[int | None, int] | None = None
     one_page: bool = False
+    hidden: bool = False
+    """And so not printed. Charts still draw on it."""
     print_area: Block | None = None
     """A fixed area, fitted to the width of one page."""
     growing: Sequence[Block] = ()
@@ -151,10 +153,9 @@ class Sheet:
         has_total = bool(columns[0]) and columns[0][-1] == TOTAL
         block = self.take(len(columns[0]) + 1, len(columns), name)
         # Amounts side by side share their decimals; an MSEP among them must not decide those.
-        sizes = [
-            _size(v) for v, c in zip(columns, table.columns, strict=True) if c.kind == "amount"
-        ]
-        typical = sorted(filter(None, sizes))[len(list(filter(None, sizes))) // 2 :][:1]
+        amounts = (v for v, c in zip(columns, table.columns, strict=True) if c.kind == "amount")
+        sizes = sorted(filter(None, map(_size, amounts)))
+        typical = sizes[-2:-1] if len(sizes) > 2 else sizes[-1:]
         for place, (column, values) in enumerate(zip(table.columns, columns, strict=True)):
             number = self.number(column.kind, typical if column.kind == "amount" else values)
             number = (formats or {}).get(column.header, number)
