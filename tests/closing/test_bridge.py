@@ -245,6 +245,17 @@ def test_last_years_exclusions_follow_their_origin_when_the_oldest_is_dropped():
     assert bridge_of(before, motor(new, judgement=judgement))["assumptions"] == pytest.approx(0)
 
 
+@pytest.mark.parametrize("exclusion", ["2023:*", "2025:*", "2022:2+"])
+def test_an_excluded_origins_new_link_ratio_is_no_changed_assumption(exclusion):
+    judgement = [("paid", f"exclude={exclusion}")]
+    new = as_expected()
+    new[int(exclusion[:4]) - 2019][-1] += 500
+    bridge = bridge_of(
+        stored(general(), motor(OLD, judgement=judgement)), motor(new, judgement=judgement)
+    )
+    assert bridge["assumptions"] == pytest.approx(0, abs=1e-8)
+
+
 def test_an_events_new_estimate_is_an_assumption():
     def with_event(paid, ultimate, year):
         history = [["Hail", 2025, 500, 0], ["Hail", 2026, 300, 0]][: year - 2024]

@@ -40,12 +40,17 @@ class Approach:
 
     judgement: Judgement = field(default_factory=Judgement)
     inputs: Inputs = field(default_factory=Inputs)
+    onwards: tuple[tuple[str, int], ...] = ()
+    """Origins that are excluded from a step on, in the link ratios yet to come as well."""
 
     def moved(self, source: Triangle, target: Triangle) -> "Approach":
         """The same choices on another cut of the triangle, where its origins stand in other rows."""
         rows = {origin: row for row, origin in enumerate(target.origins)}
         steps, old = len(target.developments) - 1, self.judgement
-        links = ((rows.get(source.origins[row]), step) for row, step in old.exclude)
+        links = [(rows.get(source.origins[row]), step) for row, step in old.exclude]
+        links += [
+            (rows.get(origin), k) for origin, first in self.onwards for k in range(first, steps)
+        ]
         judgement = replace(
             old,
             exclude=frozenset((r, k) for r, k in links if r is not None and k < steps),

@@ -20,11 +20,12 @@ from xl_reserving.reading.closing.events import read_events
 from xl_reserving.reading.closing.places import refuse_misplaced
 from xl_reserving.reading.closing.triangles import read_triangles, refuse_another_date
 from xl_reserving.reading.grid import Grid
-from xl_reserving.reading.judgement import read_judgement
+from xl_reserving.reading.judgement import origin_named, read_judgement
 from xl_reserving.reading.large_claims import read_case, read_sampling
 from xl_reserving.reading.methods import read_inputs
 from xl_reserving.reading.options import Options
 from xl_reserving.reading.options import closing_keys as keys
+from xl_reserving.reading.options.judgement_keys import EXCLUDE
 from xl_reserving.reading.options.simulation_keys import METHOD, PATHS, read_settings
 from xl_reserving.reading.options.valuation_keys import USP_CREDIBILITY
 
@@ -56,10 +57,7 @@ def read_segment(name: str, blocks: Blocks, closing: Options, overriding: Option
     events, taken_out = read_events(
         filled(blocks, layout.EVENTS), filled(blocks, layout.EVENT_HISTORY), paid, own
     )
-    approaches = {
-        amounts: Approach(read_judgement(options[amounts], t), read_inputs(t, options[amounts]))
-        for amounts, t in triangles.items()
-    }
+    approaches = {amounts: _approach(t, options[amounts]) for amounts, t in triangles.items()}
     settings = read_settings(options[base])
     if settings.paths != read_settings(closing).paths:
         raise options[base].refusal(PATHS, "all segments take the closing's number of paths.")
@@ -86,6 +84,13 @@ def read_segment(name: str, blocks: Blocks, closing: Options, overriding: Option
     )
     _refuse_missing_priors(segment)
     return replace(segment, doubts=tuple(doubts_of(segment, judged.options, selected.exposure)))
+
+
+def _approach(triangle: Triangle, options: Options) -> Approach:
+    judgement = read_judgement(options, triangle)
+    rows = [(origin_named(label, triangle), step) for label, step, on in options[EXCLUDE] if on]
+    onwards = tuple((triangle.origins[row], step - 1) for row, step in rows if row is not None)
+    return Approach(judgement, read_inputs(triangle, options), onwards)
 
 
 def _large_claims(
