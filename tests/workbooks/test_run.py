@@ -162,6 +162,12 @@ def test_with_paid_the_reserve_is_ultimate_less_paid(command):
     median = next(row[1] for row in values(book, "Quantiles") if row[0] == 0.5)
     assert abs(median - reserve) < total(values(book, "Mack"), "Mack SE") / 4
     assert values(book, "Input_Paid") == rows_of(paid)
+    assert command("a.xlsx", "-o", "b.xlsx")[0] == 0
+    assert values(stored("b.xlsx"), "Quantiles") == values(book, "Quantiles")
+
+    del book.defined_names["Input_Options"]  # As in the results of large claims, or of old.
+    book.save("c.xlsx")
+    assert "holds results" in command("c.xlsx")[2]
 
 
 def test_without_errors_the_reserve_is_still_given(tmp_path):
@@ -256,7 +262,6 @@ def test_the_input_is_never_the_output(command, tmp_path, example):
     for arguments, message in [
         (["a.xlsx#Input_Triangle", "-o", "./a.xlsx"], "is the input"),
         ([SHORT_TAIL, "--paid", "a.xlsx#Input_Triangle", "-o", "a.xlsx"], "is the input"),
-        (["a.xlsx"], "holds results"),
     ]:
         status, _, err = command(*arguments)
         assert status == 2 and message in err

@@ -222,6 +222,10 @@ def test_run_needs_no_stored_results_and_its_options_override(template, tmp_path
     assert (
         functions.CL_TABLE(values(results, "Input_Triangle"), stamp(results)["Options"]) == expected
     )
+    again = run(read_book(tmp_path / "results.xlsx"), tmp_path / "again.xlsx", read_options(""))
+    for name in ("Selection", "Quantiles"):
+        assert values(stored(again.results), name) == values(results, name)
+    assert stamp(stored(again.results))["Input SHA-256"] == stamp(results)["Input SHA-256"]
 
 
 def test_run_reads_all_of_a_triangle_that_is_too_large_for_the_formulas(template, tmp_path):
@@ -246,6 +250,8 @@ def test_run_reads_all_of_a_triangle_that_is_too_large_for_the_formulas(template
         ({"Triangle": []}, "holds no triangle"),
         ({"Reserving_Format": [[2]]}, "newer release"),
         ({"Exclusions": [[None, "x"], [0]]}, r"Exclusions!D\d+ is x"),
+        ({"Exclusions": [*[[1]] * 9, [0, 1]]}, "in the sheet Exclusions: origin #10"),
+        ({"Selected_Factors": [[*[None] * 11, 1.1]]}, "on the sheet Factors: there is no step 12"),
         ({"Options": [["last", "x"]]}, r"Option last in Options!C\d+"),
         ({"Method_Weights": [[*WEIGHTS[0][:2]], [2025, 0.5]]}, "sum to 50%"),
     ],

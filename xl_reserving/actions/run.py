@@ -19,11 +19,7 @@ def run(book: Book, target: Path, options: Options, paid: Grid | None = None) ->
     kind = stated.kind if stated else "triangle"
     if kind == "self-test":
         raise ReservingError(f"{book.name} is the self-test. Open it in Excel or LibreOffice.")
-    if kind == "results":
-        raise ReservingError(
-            f"{book.name} holds results. Run the file that they came from, or its copy here: "
-            f"{book.name}#Input_Triangle, with the options on the sheet About."
-        )
+    kind = "triangle" if kind == "results" else kind
     if paid and kind != "triangle":
         raise ReservingError(f"--paid goes with one incurred triangle, which {book.name} is not.")
     check_target(target, replace=True)

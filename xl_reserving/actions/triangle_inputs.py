@@ -39,7 +39,10 @@ class TriangleInputs:
 def read_inputs(book: Book, options: Options, paid: Grid | None = None) -> TriangleInputs:
     """`options` and `paid` override a template's own."""
     stem = PurePath(book.name).stem
-    if format_of(book) is None:
+    stated = format_of(book)
+    if stated and stated.kind == "results":
+        return _copied(book, options, paid)
+    if stated is None:
         triangle = find_triangle(book, options)
         name = f"{stem}, {triangle.sheet}" if len(book.sheets) > 1 else stem
         return TriangleInputs(name, book.name, options, triangle, paid)
@@ -51,17 +54,37 @@ def read_inputs(book: Book, options: Options, paid: Grid | None = None) -> Trian
         )
     own = read_options(_downwards(book, layout.OPTIONS))
     judged = with_grids(own, _exclusions(book), book.named(layout.SELECTED))
+    grids = {"exclude": "the sheet Exclusions", "select": "the row Selected on the sheet Factors"}
+    cells = dict(own.cells)
+    for name, where in grids.items():
+        if judged.given.get(name) != own.given.get(name):
+            cells[name] = f"{cells[name]} or {where}" if name in cells else where
     title, weights = book.named(layout.TITLE).rows[0][0], _downwards(book, layout.WEIGHTS)
     return TriangleInputs(
         f"{title:.15g}" if isinstance(title, float) else str(title or stem),
         book.name,
-        Options(judged.given, own.cells) | options,
+        Options(judged.given, cells) | options,
         triangle,
         paid or _filled(from_corner(book, layout.PAID)),
         _filled(_downwards(book, layout.VOLUME)),
         _filled(_downwards(book, layout.PRIOR)),
         weights if _filled(replace(weights, rows=weights.rows[1:])) else None,
     )
+
+
+def _copied(book: Book, options: Options, paid: Grid | None) -> TriangleInputs:
+    """What a results workbook keeps of its input."""
+
+    def copy(name: str) -> Grid | None:
+        area = book.find(layout.copy_of(name))
+        return area and book.cells(area)
+
+    triangle, own = copy("Triangle"), copy("Options")
+    if triangle is None or own is None:
+        raise ReservingError(f"{book.name} holds results. Run the file that they came from.")
+    further = paid or copy("Paid"), copy("Volume"), copy("Prior"), copy("Weights")
+    name = PurePath(book.name).stem
+    return TriangleInputs(name, book.name, read_options(own) | options, triangle, *further)
 
 
 def _exclusions(book: Book) -> Grid:

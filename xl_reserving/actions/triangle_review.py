@@ -108,7 +108,14 @@ def review_of(inputs: TriangleInputs) -> Review:
         account=_account(case),
         notes=notes,
         options=str(options),
-        given=[_given(name, grid) for name, grid in inputs.ranges.items()],
+        given=[
+            *(_given(name, grid) for name, grid in inputs.ranges.items()),
+            Given(
+                "Options",
+                "Run this workbook to repeat the run.",
+                [("Option", "Value"), *options.given.items()],
+            ),
+        ],
         stamp=_stamp(inputs, settings),
     )
 
@@ -231,7 +238,7 @@ def _stamp(inputs: TriangleInputs, settings: Settings) -> list[tuple[str, str]]:
         f"method={method}; model={settings.model}; process={settings.process}; risk={settings.risk}"
     )
     return [
-        ("Input", inputs.source),
+        ("Input", f"{inputs.source}: {', '.join(inputs.ranges).lower()}"),
         ("Input SHA-256", fingerprint(*inputs.ranges.values())),
         ("Options", str(inputs.options) or "None"),
         ("Simulation", f"{run}; paths={settings.paths}"),

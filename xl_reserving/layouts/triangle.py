@@ -1,4 +1,4 @@
-"""The triangle template's inputs, by their defined names. Format 1."""
+"""The triangle template's inputs, and their copies in the results, by defined names. Format 1."""
 
 ROOM = 42
 """Rows and columns of the area for a triangle: 40 by 40, its labels, and a title or totals."""
@@ -17,3 +17,8 @@ PRIOR = "Prior"
 """Both have two columns: origins and values."""
 WEIGHTS = "Method_Weights"
 """A header row of methods, over origins and their weights."""
+
+
+def copy_of(name: str) -> str:
+    """In the results: of `Triangle`, `Paid`, `Volume`, `Prior`, `Weights` or `Options`."""
+    return f"Input_{name}"

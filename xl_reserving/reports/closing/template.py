@@ -23,7 +23,7 @@ _STEPS = (
     "Each segment has a sheet, whose name is the segment's. To add one, copy a segment's sheet, "
     "rename it and paste its data. To remove one, delete its sheet and clear its correlations.",
     f"Leave the captions that begin with {layout.MARK} as they are. Insert rows where a block needs more.",
-    "Choose Run on the ribbon, or type: xl-reserving run FILE. The results go to a new workbook.",
+    "Choose Run simulation on the ribbon, or type: xl-reserving run FILE. The results go to a new workbook.",
     "Next year, choose Roll forward on the signed results, or type: xl-reserving roll FILE.",
 )
 _CURVES = Shape(

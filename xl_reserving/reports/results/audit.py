@@ -1,5 +1,6 @@
 """The sheets Checks and Input: what an auditor asks for."""
 
+from xl_reserving.layouts.triangle import copy_of
 from xl_reserving.reports.results.review import Review
 from xl_reserving.reports.workbook import Sheet, style
 
@@ -20,7 +21,7 @@ def write_input(sheet: Sheet, review: Review) -> None:
     """Each range as it was given, to the last digit, under a defined name."""
     for name, source, rows in review.given:
         sheet.heading(name, source)
-        block = sheet.take(len(rows), len(rows[0]), f"Input_{name}")
+        block = sheet.take(len(rows), len(rows[0]), copy_of(name))
         for row, column in block.places():
             value = rows[row - block.top][column - block.left]
             if value is not None:

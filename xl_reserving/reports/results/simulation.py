@@ -47,9 +47,10 @@ def write_simulation(sheet: Sheet, points: Sheet, review: Review) -> list[Chart]
         return []
     settings, level = run.settings, percent(review.level)
     sheet.text(
-        f"{run.method_title}. {run.title}, {settings.paths} paths, seed {settings.stream.seed}. Both horizons come from "
-        "the same paths. Risk capital is the quantile less the reserve. TVaR is the mean of the paths "
-        "beyond the quantile. ± is the Monte Carlo standard error, which more paths reduce."
+        f"{run.method_title}. {run.title}, {settings.paths} paths, seed {settings.stream.seed}. "
+        "Both horizons come from the same paths. Risk capital is the quantile less the reserve. "
+        "TVaR is the mean of the paths beyond the quantile. ± is the Monte Carlo standard error, "
+        "which more paths reduce."
     )
     sheet.skip(8)
     front = []
