@@ -344,3 +344,23 @@ def test_paths_that_are_no_readable_file(tmp_path):
         read_range(tmp_path / "huge.csv")
     (tmp_path / "no #1.xls").write_text(text("\t"), encoding="utf-8")
     assert amounts(read(read_range(tmp_path / "no #1.xls"))) == CENTS
+
+
+@pytest.mark.parametrize(
+    "title", ["Version;1.5", "Stand;12.2025", "Stand;31.12.", "3.1;Kraftfahrt"]
+)
+def test_a_number_in_a_title_does_not_settle_the_decimal_separator(title):
+    grid = cells(f"{title}\nAJ;1;2;3\n2023;401;1.255;1.820\n2024;513;1.503\n2025;665".encode())
+    assert amounts(read(grid)) == [[401, 1255, 1820], [513, 1503], [665]]
+
+
+@pytest.mark.parametrize(
+    ("header", "other", "separator"),
+    [("Beleg", "2020.0012{}", ";"), ("Periode", "00{}.2025", ";"), ("Beleg", "B{}", ",")],
+)
+def test_thousands_in_a_column_outweigh_the_other_columns(header, other, separator):
+    rows = [(2024, 2024, "850"), (2024, 2025, "1.200"), (2025, 2025, "975")]
+    lines = [["Anfalljahr", "Jahr", "Zahlung", header]]
+    lines += [[*map(str, row), other.format(k + 1)] for k, row in enumerate(rows)]
+    grid = cells("\n".join(map(separator.join, lines)).encode())
+    assert amounts(read(grid, "values=incremental")) == [[850, 2050], [975]]

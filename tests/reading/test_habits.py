@@ -17,6 +17,7 @@ from tests.reading.samples import (
     transposed,
 )
 from tests.reading.test_layouts import CALENDAR, LAYOUTS, PLAIN, RATIOS, SUMS, padded
+from xl_reserving import functions
 from xl_reserving.reading.grid import CellError
 
 PREMIUMS = [4025, 4456, 5315, 5986, 6939, 8158]
@@ -286,3 +287,15 @@ def test_a_list_that_is_given_twice_is_noted():
 def test_a_file_name_is_no_range():
     with refused("'paid.csv'", "list of rows"):
         read("paid.csv")
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ([[date(y, m, 1), 1000] for y in YEARS for m in (1, 4, 7, 10)], "part of an origin"),
+        ([row for y in YEARS for row in ([y, 3000], [None, 1000])], "has no label"),
+    ],
+)
+def test_a_prior_in_several_parts_is_not_cut_to_one(rows, words):
+    with refused(words):
+        functions.BF_RESERVE(PLAIN, rows)

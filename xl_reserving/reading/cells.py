@@ -1,6 +1,5 @@
 """Runs of cells to numbers and dates. The spelling is settled for the whole run, not cell by cell."""
 
-import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -8,11 +7,16 @@ import numpy as np
 from xl_reserving.engine.core.arrays import Floats
 from xl_reserving.engine.core.errors import ReservingError
 from xl_reserving.reading.grid import Cell, Grid
-from xl_reserving.reading.numbers import Mark, is_dash, marks_shown, parse_number, why_no_number
+from xl_reserving.reading.numbers import (
+    Mark,
+    is_dash,
+    mark_by_groups,
+    marks_shown,
+    parse_number,
+    why_no_number,
+)
 from xl_reserving.reading.options import Options
 from xl_reserving.reading.options.input_keys import DECIMAL
-
-_ROUND_GROUP = re.compile(r"-?[1-9]\d{0,2}([.,])\d\d0")
 
 
 def decimal_mark(cells: Sequence[Cell], options: Options) -> Mark | None:
@@ -22,14 +26,7 @@ def decimal_mark(cells: Sequence[Cell], options: Options) -> Mark | None:
     texts = {cell.strip() for cell in cells if isinstance(cell, str)}
     if marks := marks_shown(texts):
         return marks.pop() if len(marks) == 1 else None
-    # A format that keeps the zero of 3.880 as a decimal would not show 854 without decimals.
-    groups = {match[1] for match in map(_ROUND_GROUP.fullmatch, texts) if match}
-    plain = [parse_number(c, None) if isinstance(c, str) else c for c in cells]
-    sizes = [abs(number) for number in plain if isinstance(number, float)]
-    small = sizes and 0 < max(sizes) < 1000 and all(size.is_integer() for size in sizes)
-    if small and len(groups) == 1 and not any(set(".,") - groups & set(text) for text in texts):
-        return "comma" if "." in groups else "point"
-    return None
+    return mark_by_groups(cells)
 
 
 def read_numbers(

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 Mark = Literal["point", "comma"]
@@ -28,6 +28,8 @@ _TYPOGRAPHY = str.maketrans(
 _DASH = re.compile(rf"{_CURRENCY}? ?-{{1,3}} ?{_CURRENCY}?")
 _NO_CENTS = re.compile(r"(?<=\d[.,])--?")
 _DATE_LIKE = re.compile(r"[1-9]\d{0,2}\.\d\d\.")
+_ROUND_GROUP = re.compile(r"-?[1-9]\d{0,2}([.,])\d\d0")
+DOTTED_MONTH = re.compile(r"0?(?:0?[1-9]|1[0-2])\.(?:19|20)\d\d|(?:19|20)\d\d\.(?:0[1-9]|1[0-2])")
 
 
 def tidy(text: str) -> str:
@@ -88,6 +90,22 @@ def marks_shown(texts: Iterable[str]) -> set[Mark]:
             if (point is None) != (comma is None):
                 marks.add("point" if comma is None else "comma")
     return marks
+
+
+def mark_by_groups(cells: Sequence[object], fewest: int = 1) -> Mark | None:
+    """A format that keeps the zero of 3.880 as a decimal would not show 854 without decimals.
+
+    `fewest` is how many such small whole numbers there must be.
+    """
+    texts = {cell.strip() for cell in cells if isinstance(cell, str)}
+    groups = {match[1] for match in map(_ROUND_GROUP.fullmatch, texts) if match}
+    if len(groups) != 1 or any(set(".,") - groups & set(text) for text in texts):
+        return None
+    plain = (parse_number(cell, None) if isinstance(cell, str) else cell for cell in cells)
+    sizes = [abs(number) for number in plain if isinstance(number, float) and number]
+    if len(sizes) < fewest or not all(size < 1000 and size.is_integer() for size in sizes):
+        return None
+    return "comma" if "." in groups else "point"
 
 
 def parse_number(text: str, mark: Mark | None) -> float | None:

@@ -22,7 +22,7 @@ def squeezed(label: str) -> str:
 
 
 class OriginFinder:
-    """Knows an origin by its label, by another spelling of its period, or by a date within it."""
+    """Knows an origin by its label, by another spelling of its period, or by its first or last day."""
 
     def __init__(self, origins: Sequence[str]) -> None:
         self.origins = origins
@@ -32,6 +32,12 @@ class OriginFinder:
     def periods(self) -> dict[Period, int]:
         periods = periods_of(self.origins) or []
         return {period: place for place, period in enumerate(periods)}
+
+    def holding(self, cell: Cell, date1904: bool = False) -> int | None:
+        """The origin in whose period a date lies."""
+        day = parse_date(cell, None, date1904)
+        month = day.year * 12 + day.month - 1 if day else -1
+        return next((k for p, k in self.periods.items() if 0 <= month - p.start < p.months), None)
 
     def find(self, cell: Cell, date1904: bool = False) -> int | None:
         if isinstance(cell, bool | CellError | None):

@@ -14,7 +14,7 @@ from xl_reserving.engine.core.errors import ReservingError
 from xl_reserving.reading.cells import capitalised, decimal_mark, read_numbers
 from xl_reserving.reading.dates import Order, order_shown, parse_date, why_no_date
 from xl_reserving.reading.grid import NOT_AVAILABLE, Cell, CellError, Grid
-from xl_reserving.reading.numbers import is_dash, is_number, shown
+from xl_reserving.reading.numbers import DOTTED_MONTH, is_dash, is_number, shown
 from xl_reserving.reading.options import Options
 from xl_reserving.reading.options.input_keys import DATE_ORDER
 from xl_reserving.reading.periods import parse_period
@@ -92,9 +92,8 @@ class Records:
         mark = None
         if str in set(map(type, cells)):
             sample = [self.grid.rows[row] for row in self.rows[:1000].tolist()]
-            mark = decimal_mark(
-                [c for row in sample for c in row if isinstance(c, str)], self.options
-            )
+            texts = (cell for row in sample for cell in row if isinstance(cell, str))
+            mark = decimal_mark([t for t in texts if not DOTTED_MONTH.fullmatch(t)], self.options)
         values = read_numbers(cells, self.options, lambda at: self._where(name, at), mark)
         missing = np.flatnonzero(np.isnan(values))
         if blank is None:

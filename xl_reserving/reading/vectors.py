@@ -101,6 +101,17 @@ def _labelled(grid: Grid, filled: list[Place], labels: Sequence[str]) -> list[Pl
                 f"{grid.address(*place(at, line))}. Give each origin once."
             )
         places[origin] = place(at, beside[0])
+    matched = dict(matches)
+    for at in range(min(matched), max(matched)):
+        (r, c), (row, column) = place(at, line), place(at, beside[0])
+        label = grid.rows[r][c]
+        part = label is None or finder.holding(label, grid.date1904) is not None
+        if at not in matched and part and is_number(grid.rows[row][column]):
+            raise ReservingError(
+                f"The value in {grid.address(row, column)} "
+                f"{'has no label' if label is None else 'is for a part of an origin'}. "
+                "Give one value for each origin, summed over its parts."
+            )
     return places
 
 

@@ -12,7 +12,15 @@ from xl_reserving.engine.core.errors import ReservingError
 from xl_reserving.reading.files.sheets import grid_of
 from xl_reserving.reading.grid import Cell, Grid, text_cell
 from xl_reserving.reading.limits import MOST_CELLS, MOST_COLUMNS, check_size
-from xl_reserving.reading.numbers import Mark, is_number, marks_shown, parse_number, tidy
+from xl_reserving.reading.numbers import (
+    DOTTED_MONTH,
+    Mark,
+    is_number,
+    mark_by_groups,
+    marks_shown,
+    parse_number,
+    tidy,
+)
 from xl_reserving.reading.options import Options
 from xl_reserving.reading.options.input_keys import DECIMAL
 
@@ -37,7 +45,6 @@ _CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
 _NUMBER_START = re.compile(r"[^A-Za-z]|EUR|CHF|US|GBP|S?Fr")
 _IDENTIFIER = re.compile(r"0[0-9]+|[0-9]{16,}|[^\d.,]+000\D*")
 """Digits that must stay text: a claim's number, or a unit such as £000."""
-_MONTH = re.compile(r"(?:0?[1-9]|1[0-2])\.(?:19|20)\d\d|(?:19|20)\d\d\.(?:0[1-9]|1[0-2])")
 
 
 def read_delimited(content: bytes, name: str, options: Options) -> Grid:
@@ -63,9 +70,10 @@ def read_delimited(content: bytes, name: str, options: Options) -> Grid:
             islice(_split(islice(lines(), bool(declared), None), separator, name), _SAMPLE_LINES)
         )
         months = _month_columns(head)
-        marks = marks_shown(t for row in head for c, t in enumerate(row) if c not in months)
+        marks = _marks(head, months)
         mark = options[DECIMAL] or (next(iter(marks)) if len(marks) == 1 else None)
-        if not marks and separator == ",":  # Whoever separates by commas has decimal points.
+        # Whoever separates by commas has decimal points.
+        if not marks and separator == "," and "comma" not in marks_shown(chain(*head)):
             mark = mark or "point"
         body = _split(islice(lines(), bool(declared), None), separator, name)
         return grid_of(_columns(body, mark, months, name), name)
@@ -178,9 +186,28 @@ def _split(lines: Iterator[str], separator: str, name: str) -> Iterator[list[str
         yield row
 
 
+def _marks(rows: Sequence[Sequence[str]], months: set[int]) -> set[Mark]:
+    """The decimal separators that the table shows. `Version;1.5` above it says nothing of 1.234 in it."""
+    filled = [[text for text in row if text.strip()] for row in rows]
+    if max(map(len, filled), default=0) > 2:
+        rows = [
+            row
+            for row, texts in zip(rows, filled, strict=True)
+            if len(texts) > 2 or sum(map(is_number, texts)) > 1
+        ]
+    marks: set[Mark] = set()
+    for c, column in enumerate(zip_longest(*rows, fillvalue="")):
+        if c not in months:
+            # One small whole number may be the column's header.
+            marks |= marks_shown(column) or set(filter(None, [mark_by_groups(column, 2)]))
+    return marks
+
+
 def _month_columns(rows: Sequence[Sequence[str]]) -> set[int]:
     """Columns of labels such as 10.2020 or 2020.10, which as numbers would lose their last digit."""
-    months = Counter(c for row in rows for c, text in enumerate(row[:50]) if _MONTH.fullmatch(text))
+    months = Counter(
+        c for row in rows for c, text in enumerate(row[:50]) if DOTTED_MONTH.fullmatch(text)
+    )
     return {
         c
         for c, count in months.items()
