@@ -1,6 +1,7 @@
 """Do the quantiles hold? Every model's distributions against what really happened.
 
-    python -m benchmarks.backtest [--half tuning|held-out] [--incurred] [--plot FILE.svg]
+    python -m benchmarks.backtest [--half tuning|held-out|both] [--incurred] [--corners]
+                                  [--source FILE.csv] [--plot FILE.svg]
 
 Each CAS square is cut back to its triangle and simulated as the SIM_ functions do. The outcome
 is all later payments, or next year's payments plus the chain-ladder reserve at that year's end.
@@ -10,10 +11,11 @@ import argparse
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import NormalDist
+from typing import get_args
 
 import numpy as np
 
-from benchmarks.backtest_data import SOURCE, YEARS, Square, read_squares
+from benchmarks.backtest_data import SOURCE, Half, Square, read_squares
 from benchmarks.backtest_plot import pp_plot
 from xl_reserving import ReservingError, functions
 from xl_reserving.engine.core.arrays import Floats
@@ -26,7 +28,6 @@ MODELS = ("lognormal", "bootstrap", "bayes", "odp", "calibrated")
 HORIZONS = ("ultimate", "one_year")
 LEAST_RESERVE = 100
 PATHS = 10_000
-_DIAGONAL = np.add.outer(np.arange(YEARS), np.arange(YEARS)) - (YEARS - 1)
 _CUMULATIVE = "values=cumulative"
 
 
@@ -53,11 +54,12 @@ def case_of(square: Square, incurred: bool) -> Case | None:
     amounts = square.incurred if incurred else square.paid
     if not (amounts > 0).all() or not (square.paid > 0).all():
         return None
+    diagonal = np.indices(amounts.shape).sum(axis=0) - (len(amounts) - 1)
     today, next_year, payments = (
-        np.where(ahead >= _DIAGONAL, values, np.nan)
+        np.where(ahead >= diagonal, values, np.nan)
         for values, ahead in ((amounts, 0), (amounts, 1), (square.paid, 0))
     )
-    paid_so_far = square.paid[_DIAGONAL == 0].sum()
+    paid_so_far = square.paid[diagonal == 0].sum()
     reserve = functions.CL_ULTIMATE(today, None, _CUMULATIVE) - paid_so_far
     if reserve <= LEAST_RESERVE:
         return None
@@ -129,12 +131,15 @@ def summary(results: list[Result | None], bootstrap: list[Result | None], line: 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--half", choices=("tuning", "held-out"), default="held-out")
+    parser.add_argument("--half", choices=get_args(Half), default="held-out")
     parser.add_argument("--incurred", action="store_true", help="use the case-incurred triangles")
+    parser.add_argument("--corners", action="store_true", help="use smaller cuts of the squares")
     parser.add_argument("--source", type=Path, default=SOURCE, help="a file in the CAS's layout")
     parser.add_argument("--plot", type=Path, help="write the PP plots to this SVG file")
     arguments = parser.parse_args()
     squares = read_squares(arguments.half, arguments.source)
+    if arguments.corners:
+        squares = [corner for square in squares for corner in square.corners()]
     cases = [case for square in squares if (case := case_of(square, arguments.incurred))]
     lines = ["all", *sorted({case.line for case in cases})]
     judged = {model: [judge(case, model) for case in cases] for model in MODELS}
@@ -152,7 +157,7 @@ def main() -> None:
         "Against bootstrap",
     ]
     for horizon in HORIZONS:
-        print(f"\nThe {arguments.half} half, horizon {horizon}\n")
+        print(f"\nHalf: {arguments.half}; horizon: {horizon}\n")
         print("| " + " | ".join(headers) + " |\n|---|---|" + "--:|" * (len(headers) - 2))
         for line in lines:
             for model in MODELS:

@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks import backtest
 from benchmarks.backtest_data import read_squares
-from tests.chain_ladder.data import LONG_TAIL, labelled, values_of
+from tests.chain_ladder.data import LONG_TAIL, column, labelled, values_of
 from tests.methods.data import LEVELS, SHARES, cut, shapes
 from tests.shared import shared
 from xl_reserving import ReservingError
@@ -84,16 +84,18 @@ def test_the_levels_are_those_of_kriging():
 def test_the_paths_are_those_of_a_plain_simulation():
     values, paths, rng = values_of(LONG_TAIL), 40_000, np.random.default_rng(5)
     mack, variances, shifts, covariance = plain_model(values)
-    scale = rng.lognormal(0, constants.SCALE_SPREAD, (paths, 1))
+    normal = rng.normal(size=(paths, 1))
+    scale = np.exp(constants.LEVEL_SPREAD * normal)
     moves = rng.multivariate_normal(np.zeros(45), covariance, paths)
     levels = iter(np.exp(shifts + scale * moves - scale**2 * np.diag(covariance) / 2).T)
-    misses = scale * np.sqrt(variances / mack.column_weights) * rng.normal(size=(paths, 9))
+    noise = constants.NOISE_MEDIAN * np.exp(constants.NOISE_SPREAD * normal)
+    misses = noise * np.sqrt(variances / mack.column_weights) * rng.normal(size=(paths, 9))
     total = np.zeros(paths)
     for origin, latest in enumerate(mack.chain.latest):
         amount = latest
         for step in range(9 - origin, 9):
             mean = amount * (1 + (mack.chain.factors[step] - 1) * next(levels) + misses[:, step])
-            variance = scale[:, 0] ** 2 * variances[step] * amount
+            variance = noise[:, 0] ** 2 * variances[step] * amount
             amount = rng.gamma(mean**2 / variance, variance / mean)
         total += amount - latest
     ours = simulated(mack.fit.triangle, paths=paths).distribution("ultimate").values
@@ -216,3 +218,8 @@ def test_it_answers_wherever_macks_error_does(tuning):
             except ReservingError:
                 continue
             assert np.isfinite(f.SIM_MEAN(triangle, None, options))
+
+
+def test_a_few_paths_do_not_decide_the_sd():
+    total = f.SIM_TABLE(LONG_TAIL, "model=calibrated; paths=20000")
+    assert column(total, "SD error")[-1] < 0.02 * column(total, "SD")[-1]

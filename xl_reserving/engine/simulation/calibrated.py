@@ -13,7 +13,9 @@ from xl_reserving.engine.core.random_lanes import LANES, Keys
 from xl_reserving.engine.methods.mack import MackModel
 from xl_reserving.engine.simulation import process
 from xl_reserving.engine.simulation.calibrated_fit import (
-    SCALE_SPREAD,
+    LEVEL_SPREAD,
+    NOISE_MEDIAN,
+    NOISE_SPREAD,
     estimate_levels,
     pooled_variances,
 )
@@ -37,7 +39,7 @@ class Steps(NamedTuple):
 
 class Walks(NamedTuple):
     key: np.uint64
-    scale_spread: float
+    scaled: bool
     rows: Floats
     cell_rows: Ints
     shifts: Floats
@@ -57,7 +59,7 @@ class CalibratedPaths:
 
 
 def calibrated_paths(model: MackModel, settings: Settings) -> CalibratedPaths:
-    """The levels' moves to come count as process risk; today's levels and the scale as parameters."""
+    """The levels' moves to come count as process risk; today's levels and the scales as parameters."""
     of_parameters, of_process = settings.risk != "process", settings.risk != "parameter"
     variances, factor_variances = pooled_variances(model)
     errors = np.sqrt(factor_variances) * of_parameters
@@ -69,7 +71,7 @@ def calibrated_paths(model: MackModel, settings: Settings) -> CalibratedPaths:
     year, origin, step = levels.cell_rows.T
     walks = Walks(
         settings.stream.key("levels"),
-        SCALE_SPREAD * of_parameters,
+        of_parameters,
         rows,
         np.ascontiguousarray(levels.cell_rows, np.int64),
         levels.shifts,
@@ -99,12 +101,19 @@ def _shift_notes(model: MackModel, shifts: Floats) -> tuple[str, ...]:
 
 
 @kernel
-def _draw_walks(walks: Walks, keys: Keys, scale: Floats, out: Floats) -> None:
-    """Each lane's scale, and its rows as out[row, lane], not yet scaled."""
+def _draw_scales(walks: Walks, keys: Keys, of_levels: Floats, of_noise: Floats) -> None:
     normal = np.empty(LANES)
     random_lanes.normals(keys, 0, normal)
     for lane in range(LANES):
-        scale[lane] = vector_math.exp(walks.scale_spread * normal[lane])
+        x = normal[lane]
+        of_levels[lane] = vector_math.exp(LEVEL_SPREAD * x) if walks.scaled else 1.0
+        of_noise[lane] = NOISE_MEDIAN * vector_math.exp(NOISE_SPREAD * x) if walks.scaled else 1.0
+
+
+@kernel
+def _draw_walks(walks: Walks, keys: Keys, out: Floats) -> None:
+    """Each lane's rows as out[row, lane], not yet scaled."""
+    normal = np.empty(LANES)
     out[:] = 0.0
     for number in range(walks.rows.shape[1]):
         random_lanes.normals(keys, number + 1, normal)
@@ -143,12 +152,13 @@ def _develop(
 ) -> None:
     keys = np.empty(LANES, np.uint64)
     rows, misses = np.empty((len(walks.rows), LANES)), np.empty((future.steps, LANES))
-    scale, latest = np.empty(LANES), np.empty(LANES)
+    level_scale, scale, latest = np.empty(LANES), np.empty(LANES), np.empty(LANES)
     mean, variance = np.empty(LANES), np.empty(LANES)
     for tile in range(len(out)):
         first = first_path + tile * LANES
         random_lanes.path_keys(walks.key, first, keys)
-        _draw_walks(walks, keys, scale, rows)
+        _draw_scales(walks, keys, level_scale, scale)
+        _draw_walks(walks, keys, rows)
         random_lanes.path_keys(steps.key, first, keys)
         for step in range(future.steps):
             random_lanes.normals(keys, process.draw_number(step, 0), misses[step])
@@ -159,7 +169,7 @@ def _develop(
             end = future.steps if whole else future.next_age[origin]
             for step in range(future.age[origin], end):
                 cell = future.offset[origin] + step
-                _draw_factors(walks, cell, steps.factors[step], rows, scale, mean)
+                _draw_factors(walks, cell, steps.factors[step], rows, level_scale, mean)
                 miss, error, of_step = misses[step], steps.errors[step], steps.variances[step]
                 for lane in range(LANES):
                     mean[lane] = (mean[lane] + scale[lane] * error * miss[lane]) * start[lane]

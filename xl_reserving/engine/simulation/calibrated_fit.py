@@ -31,8 +31,13 @@ BORROWED_RATIOS = 2.0
 """The weight, in link ratios, that the whole triangle has in each step's sigma^2."""
 SLOWEST_FADE = 0.3
 """For that purpose, a year's development counts as at least this share of the year's before."""
-SCALE_SPREAD = 0.3
-"""The standard deviation of the logarithm of a factor that scales all of a path's deviations."""
+LEVEL_SPREAD, NOISE_SPREAD = 0.3, 0.6
+"""One normal draw scales a path's levels and its noise: the sd of the two factors' logarithms.
+
+Levels compound from step to step, so as wide a spread would let a few paths decide the mean.
+"""
+NOISE_MEDIAN = 0.85
+"""Of the noise's factor. With it the spread fattens the tails, and leaves the 90% interval."""
 _LEVEL_BOUNDS = 0.3, 2.0  # Beyond these, the linear estimate of a level is not to be trusted.
 
 
