@@ -69,7 +69,7 @@ def test_the_stored_figures_come_again(name, tmp_path):
     source = FIXTURES / f"{name}.xlsx"
     source = fill(source, tmp_path / "filled.xlsx") if name == "rolled" else source
     outcome = run(read_book(source), tmp_path / "again.xlsx", Options())
-    assert not [w for w in outcome.warnings if w.startswith("FAILED") or "no longer shown" in w]
+    assert not [w for w in outcome.warnings if w.startswith("FAILED") or "Cells edited since" in w]
     stored, again = deterministic(FIXTURES / "results.xlsx"), deterministic(outcome.results)
     assert len(stored) > 1000
     assert {key: again.get(key) for key in stored} == pytest.approx(stored, rel=1e-9, abs=1e-7)

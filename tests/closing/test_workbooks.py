@@ -264,7 +264,7 @@ def test_edited_tiles_labels_reasons_and_stamps_are_listed(small, tmp_path):
         book.remove(book["Checks"])
 
     again = ran(edited(small[1], tmp_path / "edited.xlsx", change))
-    assert "no longer shown in 6 of the cells" in again.warnings[0]
+    assert "Cells edited since in edited.xlsx: 6." in again.warnings[0]
     rows = [row[1:] for row in openpyxl.load_workbook(again.results)["Differences"].values]
     assert {(row[0], row[5]) for row in rows[-6:]} == {
         ("Summary", 1),
@@ -284,6 +284,23 @@ def test_the_commands_options_are_overrides_and_its_regime_is_rolled_forward(sma
     labels = ("Cost of capital", "Taper", "Taper floor")
     assert [find(sheet["Closing"], x).offset(0, 1).value for x in labels] == [0.0475, 0.96, 0.5]
     assert find(sheet["Closing"], "restatement").offset(0, 1).value is None
+
+
+def test_roll_keeps_what_the_command_put_in_the_place_of_a_segments_own(tmp_path):
+    motor = segment(PAID, judgement=[("paid", "tail=1.02; last=4")], handling_rate=0.02)
+    source = template(tmp_path / "a.xlsx", general(paths=200), {"Motor": motor})
+    results = ran(source, "tail=1.1; handling_rate=5%").results
+    rolled = closing.roll(read_book(results), tmp_path / "b.xlsx").results
+
+    def back(book):
+        enter(book["Closing"], "Valuation", 2025)
+        enter(book["Closing"], "Last closing", None)
+        book.remove(book["Last year"])
+        find(book["Motor"], layout.caption(layout.PAID)).offset(len(PAID) + 1, 0).value = None
+        find(book["Motor"], layout.caption(layout.PAID)).offset(1, len(PAID)).value = None
+
+    gross = ran(edited(rolled, tmp_path / "c.xlsx", back)).summary["Gross"].values[-1]
+    assert gross == pytest.approx(1.05 * f.CL_RESERVE(PAID, None, "tail=1.1; last=4"))
 
 
 def test_an_edited_figure_and_another_seed_are_listed(small, tmp_path):

@@ -50,15 +50,12 @@ def compare(
         return Reproduction(
             f"Run again by {__version__}: all {len(then):,} figures {source} are reproduced."
         )
-    verdict = (
-        f"Run again by {__version__}: {len(changed):,} of {len(then):,} figures {source} differ."
-    )
+    outcome = f"{len(changed):,} of {len(then):,}" if changed else f"none of the {len(then):,}"
+    verdict = f"Run again by {__version__}: {outcome} figures {source} come out otherwise."
     if options.given:
         verdict += f" This run had the further options {options}."
     if edited:
-        verdict += (
-            f" In {book.name}, what was stored is no longer shown in {len(edited):,} of the cells."
-        )
+        verdict += f" Cells edited since in {book.name}: {len(edited):,}."
     listed = [*edited, *changed][:_MOST_LISTED]
     cut = f" the first {_MOST_LISTED:,}" if len(edited) + len(changed) > len(listed) else " them"
     return Reproduction(f"{verdict} The sheet Differences lists{cut}.", _table(listed))

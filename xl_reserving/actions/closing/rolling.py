@@ -1,9 +1,10 @@
 """Roll forward: next year's template, with this year's judgement and this closing stored in it."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple
 from datetime import datetime
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -19,11 +20,11 @@ from xl_reserving.engine.core.triangle import Triangle
 from xl_reserving.layouts import closing as layout
 from xl_reserving.reading.book import Book
 from xl_reserving.reading.closing import blocks as found
-from xl_reserving.reading.closing.choices import SELECTION
+from xl_reserving.reading.closing.choices import JUDGEMENT, SELECTION, replacing
 from xl_reserving.reading.closing.closing import SET_BY_REGIME, closing_options, read_closing
 from xl_reserving.reading.closing.record import Record, encode
 from xl_reserving.reading.grid import Grid
-from xl_reserving.reading.options import Options
+from xl_reserving.reading.options import Options, read_options
 from xl_reserving.reading.options import closing_keys as keys
 from xl_reserving.reading.options.valuation_keys import REGIME
 from xl_reserving.reading.origins import OriginFinder
@@ -77,7 +78,9 @@ def roll(book: Book, target: Path) -> Outcome:
     changes["valuation"] = label(month_label(closing.valuation.plus(12)))
     changes[keys.LAST_CLOSING.name] = f"{then}, input {inputs.fingerprint[:8]}"
     general[layout.SETTINGS] = _set(general[layout.SETTINGS], changes)
-    forms = {s.name: _next_segment(s, inputs.sheets.segments[s.name]) for s in segments}
+    forms = {
+        s.name: _next_segment(s, inputs.sheets.segments[s.name], inputs.options) for s in segments
+    }
     document = write_template(functions, general, forms, [_TO_DO.format(then=then)])
     write_record(document, "Last year", f"The closing of {then}", _RECORD_TEXT, encode(record))
     document.save(target)
@@ -112,7 +115,7 @@ def _set(rows: Rows, changes: Mapping[str, Constant]) -> Rows:
     return [*rows, *([name, value] for name, value in changes.items())]
 
 
-def _next_segment(segment: Segment, blocks: found.Blocks) -> Blocks:
+def _next_segment(segment: Segment, blocks: found.Blocks, overriding: Options) -> Blocks:
     records = found.filled(blocks, layout.RECORDS)
     if (
         records
@@ -124,13 +127,34 @@ def _next_segment(segment: Segment, blocks: found.Blocks) -> Blocks:
             "would not. Save this workbook, and roll the file with: xl-reserving roll FILE."
         )
     rows = dict(rows_of(blocks))
-    rows[layout.SEGMENT_SETTINGS] = _set(rows[layout.SEGMENT_SETTINGS], _CLEARED)
+    # The command's options go to the closing's settings, where the segment's own would beat them.
+    stated = found.settings_in(blocks, layout.SEGMENT_SETTINGS).given
+    beaten = {name: text for name, text in overriding.given.items() if name in stated}
+    rows[layout.SEGMENT_SETTINGS] = _set(rows[layout.SEGMENT_SETTINGS], {**beaten, **_CLEARED})
+    rows[layout.JUDGEMENT] = _without(
+        rows[layout.JUDGEMENT], blocks[layout.JUDGEMENT], replacing(overriding)
+    )
     for name in (layout.PAID, layout.INCURRED):
         rows[name] = _longer_triangle(rows[name], blocks[name], segment.paid)
     rows[layout.SELECTION] = _longer_selection(
         rows[layout.SELECTION], blocks[layout.SELECTION], segment.paid
     )
     return rows
+
+
+def _without(rows: Rows, grid: Grid, names: Sequence[str]) -> Rows:
+    """The judgement without these options. Their text may run on over columns without a header."""
+    header, columns = find_header(grid, JUDGEMENT)
+    kept = [list(row) for row in rows]
+    for first in columns.get("options", ()) if names else ():
+        end = next(
+            (c for c in range(first + 1, grid.width) if rows[header][c] is not None), grid.width
+        )
+        for row, c in product(kept[header + 1 :], range(first, end)):
+            given = read_options(row[c]).given if "=" in str(row[c]) else {}
+            if given.keys() & names:
+                row[c] = str(Options({n: t for n, t in given.items() if n not in names})) or None
+    return kept
 
 
 def _new_origins(labels: list[Constant], triangle: Triangle) -> list[Constant]:

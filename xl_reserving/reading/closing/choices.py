@@ -18,6 +18,7 @@ from xl_reserving.reading.methods import find_method, nearest_method
 from xl_reserving.reading.numbers import parse_number, shown
 from xl_reserving.reading.options import Options, read_options
 from xl_reserving.reading.options.keys import KEYS
+from xl_reserving.reading.options.simulation_keys import PATHS
 from xl_reserving.reading.origins import OriginFinder, unknown_origin
 from xl_reserving.reading.tables import Field, Records, find_header, read_table
 from xl_reserving.reading.words import header_key
@@ -36,7 +37,7 @@ SELECTION = (
     Field("exposure", (), required=False),
     REASON,
 )
-_JUDGEMENT = (Field("applies to", ("gilt für",)), Field("options", ("Optionen",)), REASON)
+JUDGEMENT = (Field("applies to", ("gilt für",)), Field("options", ("Optionen",)), REASON)
 _AMOUNTS: dict[str, Amounts] = {
     "paid": "paid",
     "zahlungen": "paid",
@@ -90,7 +91,7 @@ def read_judged(grid: Grid | None, overriding: Options) -> Judged:
     judged = Judged(dict.fromkeys(("paid", "incurred", LARGE), Options()), {}, [])
     if grid is None:
         return judged
-    table = read_wide_table(grid, _JUDGEMENT, Options())
+    table = read_wide_table(grid, JUDGEMENT, Options())
     for row in (*table.note_rows, *table.total_rows):
         if header_key(str(grid.rows[row][0])) not in _TARGETS:
             raise ReservingError(
@@ -115,10 +116,15 @@ def read_judged(grid: Grid | None, overriding: Options) -> Judged:
             judged.cells.setdefault(targets[0], where)
         subject = " and ".join(targets).capitalize()
         choice = str(Options(given))
-        if replaced := {name: text for name, text in overriding.given.items() if name in given}:
+        if replaced := {n: overriding.given[n] for n in replacing(overriding) if n in given}:
             choice += f" (replaced in this run by {Options(replaced)})"
         judged.overrides.append(Override(subject, choice, reason))
     return judged
+
+
+def replacing(overriding: Options) -> list[str]:
+    """The options that a judgement gives way to. The large claims keep their own number of paths."""
+    return [name for name in overriding.given if name != PATHS.name]
 
 
 def _joined(earlier: Options, given: dict[str, str], where: str) -> Options:
@@ -144,9 +150,13 @@ def read_selected(
         numbers = {
             "premium": _bounded(table, "premium", -math.inf, math.inf, ""),
             "exposure": _bounded(table, "exposure", 0, math.inf, "is negative."),
-            "loss ratio": _bounded(table, "loss ratio", 0, 10, "must lie between 0 and 1000%."),
+            "loss ratio": _bounded(
+                table, "loss ratio", 0, 10, "must lie between 0 and 1000%, as 65%."
+            ),
             "manual ultimate": _bounded(table, "manual ultimate", -math.inf, math.inf, ""),
-            "quota share": _bounded(table, "quota share", 0, 1, "must lie between 0 and 100%."),
+            "quota share": _bounded(
+                table, "quota share", 0, 1, "must lie between 0 and 100%, as 25%."
+            ),
         }
         reasons = table.texts("reason", "")
         for row, origin in _rows(table, paid):

@@ -34,7 +34,7 @@ _JUDGEMENT = Shape(
     choices={"Applies to": ("paid", "incurred", "both", "large claims")},
 )
 _SELECTION = Shape(
-    "Blank is the chain ladder. Blend as 60% chain_ladder + 40% bf.",
+    "Blank is the chain ladder, or the judgement's method. Blend as 60% chain_ladder + 40% bf.",
     (
         *("Origin", "Premium", "Triangle", "Method", "Loss ratio", "Manual ultimate"),
         *("Quota share", "Exposure", "Reason", *_TEXT),
