@@ -97,3 +97,11 @@ def test_what_the_sum_leaves_open_is_noted(columns, words):
 def test_unused_columns_are_listed():
     triangle = read(extract({"Zahlung": PAYMENTS, "Kosten": PAYMENTS}))
     assert "Columns not used: Kosten." in triangle.account
+
+
+def test_a_claim_that_drops_out_of_the_year_end_lists_is_noted():
+    rows = extract({"Zahlung": PAYMENTS, "Reserve": [60, 10, None, 80, 10, 50]})
+    for lists in (rows, [*rows[:3], ["D", *rows[1][1:]], ["D", *rows[2][1:-1], 0], *rows[4:]]):
+        assert "1 open claim, so the 10.00" in read(lists, "amount=incurred").notes[0]
+    rows[3][-1] = 0
+    assert read(rows, "amount=incurred").notes == ()

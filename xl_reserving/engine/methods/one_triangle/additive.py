@@ -114,11 +114,7 @@ class Rates:
 
 
 def additive(experience: Experience, volume: Floats) -> Rates:
-    notes = experience.notes
-    if (without := (volume == 0) & (experience.triangle.latest != 0)).any():
-        notes += (
-            f"There are claims but no volume, so no reserve, in {experience.name_origins(without)}.",
-        )
+    notes = experience.notes + experience.notes_on_volume(volume)
     cells, rates = _fit(experience, volume, experience.judgement.alpha, "volume")
     return Rates(experience, np.nan_to_num(volume), cells, rates, notes)
 

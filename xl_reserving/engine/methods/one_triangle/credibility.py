@@ -29,6 +29,7 @@ def credibility(experience: Experience, inputs: Inputs) -> Estimate:
         notes = plausibility.prior_notes(
             np.where(given > 0, inputs.loss_ratio * given, np.nan), development
         )
+    notes += experience.notes_on_volume(given)
     weights = np.maximum(volume * development.developed, 0.0)
     if np.count_nonzero(weights) < 2:
         raise ReservingError("Credibility needs two origins with a volume and some development.")
@@ -54,10 +55,6 @@ def credibility(experience: Experience, inputs: Inputs) -> Estimate:
         collective, of_collective = pooled, within / total
     if between == 0:
         notes += ("The origins differ by no more than chance, so all get the same loss ratio.",)
-    if (without := (given == 0) & (experience.triangle.latest != 0)).any():
-        notes += (
-            f"There are claims but no volume, so no reserve, in {experience.name_origins(without)}.",
-        )
     prior = volume * (belief * own + (1 - belief) * collective)
 
     def uncertainty() -> Uncertainty:

@@ -179,6 +179,12 @@ class Experience:
         names = np.array(self.triangle.origins)[flags]
         return ("origin " if len(names) == 1 else "origins ") + ", ".join(names)
 
+    def notes_on_volume(self, volume: Floats) -> tuple[str, ...]:
+        """For a method whose reserve is a multiple of the volume."""
+        without = (volume == 0) & (self.triangle.latest != 0)
+        note = f"There are claims but no volume, so no reserve, in {self.name_origins(without)}."
+        return (note,) if without.any() else ()
+
     def no_estimate(self, column: int, reason: str | None = None) -> ReservingError:
         """The refusal for a column whose development is needed and unknown."""
         names = self.triangle.developments

@@ -141,7 +141,12 @@ class _Build:
         pooled = "claim" not in table
         if pooled:
             self._check_cells(amounts, header)
-        return changes(amounts, self.owners(), layout.moments, pooled=pooled)
+        owners = self.owners()
+        if source.name == "reserve" and not pooled:
+            own, columns = self.chosen, layout.columns[self.chosen]
+            reached = layout.reached[layout.rows[own]]
+            self.notes += doubts.stale_reserve_notes(amounts[own], owners[own], columns, reached)
+        return changes(amounts, owners, layout.moments, pooled=pooled)
 
     def _is_level(self, source: Source, amounts: Floats) -> bool:
         """By the header, the option, or the look of the records. Where these disagree, refuse."""

@@ -11,7 +11,7 @@ from xl_reserving.reading.grid import Cell
 from xl_reserving.reading.numbers import shown
 from xl_reserving.reading.options.method_keys import NEGATIVE_RESERVES
 from xl_reserving.reading.tables import Records
-from xl_reserving.reading.triangles.result import listed
+from xl_reserving.reading.triangles.result import counted, listed
 from xl_reserving.reading.words import header_key
 
 _PAYMENT = re.compile(r"zahl|paid|payment|paiement", re.IGNORECASE)
@@ -76,6 +76,25 @@ def rise_within_claims(amounts: Floats, owners: Ints, moments: Ints) -> bool:
     moves = np.diff(np.abs(amounts[order]))[np.diff(owners[order]) == 0]
     rises, falls = int((moves > 0).sum()), int((moves < 0).sum())
     return rises >= max(_FEWEST_PAIRS, len(moves) / 2) and falls <= 0.05 * len(moves)
+
+
+def stale_reserve_notes(
+    reserves: Floats, owners: Ints, columns: Ints, reached: Ints
+) -> Iterator[str]:
+    """In a list of each period's open claims, a settled one drops out or has a blank reserve.
+
+    The arrays are by record; `reached` is the latest column of the record's origin.
+    """
+    order = np.lexsort((columns, owners))
+    steps = np.diff(columns[order])[np.diff(owners[order]) == 0]
+    stated = order[~np.isnan(reserves[order])]
+    last = stated[np.diff(owners[stated], append=-1) != 0]
+    stale = last[(reserves[last] != 0) & (columns[last] < reached[last])]
+    if len(stale) and len(steps) > 2 and (steps == 1).all():
+        yield (
+            f"The last period states no reserve for {counted(len(stale), 'open claim')}, so the "
+            f"{reserves[stale].sum():,.2f} stated earlier still count. Give settled claims a reserve of 0."
+        )
 
 
 def column_notes(table: Records, origin: str, chosen: Flags, moves: Floats) -> Iterator[str]:
