@@ -299,3 +299,14 @@ def test_a_file_name_is_no_range():
 def test_a_prior_in_several_parts_is_not_cut_to_one(rows, words):
     with refused(words):
         functions.BF_RESERVE(PLAIN, rows)
+
+
+def test_payments_and_manual_ultimates_in_other_units():
+    with refused("same unit"):
+        functions.CL_RESERVE(PLAIN, paid=labelled([[x / 1000 for x in row] for row in HANDBOOK]))
+    with refused("origin 2025", "triangle's unit"):
+        functions.SELECT_RESERVE(PLAIN, [["Origin", "Manual ultimate"], [2025, 6.3]])
+    checked = functions.SELECT_CHECK(PLAIN, [["Origin", "Manual ultimate"], [2025, 6.3e6]])
+    assert any("Check its unit" in note for (note,) in checked)
+    with refused("head it Manual ultimate"):
+        functions.SELECT_RESERVE(PLAIN, [["Origin", "Manuell (Reserve)"], [2025, 4400]])

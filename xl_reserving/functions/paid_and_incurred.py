@@ -11,7 +11,7 @@ from xl_reserving.functions.methods import read_together
 from xl_reserving.reading.grid import Grid
 from xl_reserving.reading.methods import options_beside, read_volume
 from xl_reserving.reading.options import Options
-from xl_reserving.reading.paid import refuse_swapped
+from xl_reserving.reading.paid import refuse_mismatch
 from xl_reserving.reports import several_tables as tables
 from xl_reserving.reports.chain_ladder_tables import cashflow_table
 from xl_reserving.reports.method_tables import check_rows
@@ -29,7 +29,7 @@ _LAST_SIGMA = "Paid: With fewer than two link ratios, sigma is extrapolated in s
 def _pair(paid: Grid, incurred: Grid, options: Options, own: Options) -> list[Experience]:
     pair = read_together(paid, options, (incurred, options_beside(options, own)), holds="incurred")
     mend = "Give the payments first, and then payments plus case reserves"
-    refuse_swapped(pair[0].triangle, pair[1].triangle, options, mend)
+    refuse_mismatch(pair[0].triangle, pair[1].triangle, options, mend)
     return pair
 
 

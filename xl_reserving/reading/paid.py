@@ -15,15 +15,21 @@ def read_paid(grid: Grid | None, options: Options, incurred: Triangle) -> Triang
     if grid is None:
         return None
     paid = read_companion(grid, options, incurred, "paid")
-    refuse_swapped(
+    refuse_mismatch(
         paid, incurred, options, "Give the incurred triangle first, and the payments as paid"
     )
     return paid
 
 
-def refuse_swapped(paid: Triangle, incurred: Triangle, options: Options, mend: str) -> None:
-    """Some case reserves can be negative, but seldom 5% of the payments over the whole triangle."""
+def refuse_mismatch(paid: Triangle, incurred: Triangle, options: Options, mend: str) -> None:
+    """Two triangles in different units, or in each other's place."""
     payments, incurreds = np.abs(paid.values), np.abs(incurred.values)
+    # A book that has really paid so little also has origins that have paid nothing.
+    if paid.latest.all() and 500 * np.nansum(payments) < np.nansum(incurreds):
+        raise ReservingError(
+            "The incurred amounts are over 500 times the payments. Give both in the same unit."
+        )
+    # Some case reserves can be negative, but seldom 5% of the payments over the whole triangle.
     if (
         np.nansum(payments - incurreds) > 0.05 * np.nansum(payments)
         and not options[NEGATIVE_RESERVES]

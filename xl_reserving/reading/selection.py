@@ -1,5 +1,7 @@
 """A table of weights and manual ultimates to the `Choice` among the methods."""
 
+import re
+
 import numpy as np
 
 from xl_reserving.engine.core.arrays import Floats
@@ -44,6 +46,11 @@ def _role(cell: Cell) -> str | None:
     if not isinstance(cell, str):
         return None
     key = header_key(cell, units=False)
+    if re.search("reserv|ibnr|rückst", cell, re.IGNORECASE) and _ROLES.get(key) == _MANUAL:
+        raise ReservingError(
+            f"The column {shown(cell)} would be taken for ultimates. Add the latest amounts to it, "
+            "and head it Manual ultimate."
+        )
     return _ROLES.get(key) or find_method(key)
 
 
@@ -101,7 +108,7 @@ def _rows(grid: Grid, header: int, columns: dict[str, int], triangle: Triangle) 
     if _ORIGIN not in columns:
         if getattr(triangle, "newest_first", False):
             raise ReservingError(
-                f"The triangle has its newest origin first, so the order of {grid.name} is not "
+                f"The triangle does not run oldest first, so the order of {grid.name} is not "
                 "clear. Include the origins' labels as its first column."
             )
         if len(body) < len(origins) or filled[-1] > header + len(origins):

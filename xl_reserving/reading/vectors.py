@@ -33,7 +33,7 @@ def read_vector(
     if places is None:
         if getattr(origins, "newest_first", False):
             raise ReservingError(
-                f"The triangle has its newest origin first, so the order of {grid.name} is not "
+                f"The triangle does not run oldest first, so the order of {grid.name} is not "
                 "clear. Include the origins' labels beside the values."
             )
         places = _bare(grid, filled, labels, blank is not None)

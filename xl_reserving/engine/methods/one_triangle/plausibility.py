@@ -8,7 +8,7 @@ from xl_reserving.engine.methods.one_triangle.experience import Experience
 from xl_reserving.engine.methods.one_triangle.patterns import Development
 
 _FAR = 5.0  # A prior this many times above or below the claims so far is worth a note.
-_OTHER_UNIT = 100
+OTHER_UNIT = 100
 _LARGEST_RATIO = 5  # As a loss ratio; 100 times that as a percentage without its sign.
 _FEWEST_IN_ORDER = 5
 
@@ -42,7 +42,7 @@ def check_amounts(prior: Floats, development: Development) -> None:
         raise ReservingError(
             f"The prior looks like loss ratios, but it is an ultimate amount for each origin. {mend}"
         )
-    if (stray := given & waiting & small & (np.abs(latest) > _OTHER_UNIT * size)).any():
+    if (stray := given & waiting & small & (np.abs(latest) > OTHER_UNIT * size)).any():
         raise ReservingError(
             f"The prior of {experience.name_origins(stray)} looks like a loss ratio, but it is an "
             f"ultimate amount. {mend}"
@@ -60,9 +60,9 @@ def prior_notes(prior: Floats, development: Development) -> tuple[str, ...]:
     latest, size = experience.triangle.latest, np.abs(np.nan_to_num(prior))
     given, waiting = size > 0, ~np.isclose(development.developed, 1)
     claims, expected = np.abs(latest) @ given, size @ np.abs(development.developed)
-    if claims > _OTHER_UNIT * size.sum():
+    if claims > OTHER_UNIT * size.sum():
         raise ReservingError(
-            f"The claims so far are over {_OTHER_UNIT} times the prior ultimates. "
+            f"The claims so far are over {OTHER_UNIT} times the prior ultimates. "
             "Give the prior, or the volume, in the triangle's unit."
         )
     notes = []

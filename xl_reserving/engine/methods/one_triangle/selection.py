@@ -15,6 +15,7 @@ from xl_reserving.engine.methods.one_triangle.estimate import Estimate
 from xl_reserving.engine.methods.one_triangle.experience import Experience
 from xl_reserving.engine.methods.one_triangle.inputs import Inputs
 from xl_reserving.engine.methods.one_triangle.methods import METHODS, NO_INPUTS, run
+from xl_reserving.engine.methods.one_triangle.plausibility import OTHER_UNIT
 
 _THIRDS = 0.0101  # Three weights of 33% are meant as thirds.
 
@@ -59,6 +60,7 @@ def select(
     typed = np.full(len(triangle.origins), np.nan) if choice.manual is None else choice.manual
     manual = ~np.isnan(typed)
     weights, notes = _weights(experience, choice, manual)
+    notes += _unit_notes(experience, np.abs(np.nan_to_num(typed)))
     estimates = {}
     for name, weight in weights.items():
         title, wanted = METHODS[name].title, (weight > 0) & ~manual
@@ -90,6 +92,22 @@ def select(
     return Selection(
         projection, in_force, manual, {n: estimates[n] for n in in_force}, tuple(notes)
     )
+
+
+def _unit_notes(experience: Experience, typed: Floats) -> list[str]:
+    """A manual ultimate far below what is in already can only be in other units, and is refused."""
+    latest = np.abs(experience.triangle.latest)
+    if (low := (typed > 0) & (latest > OTHER_UNIT * typed)).any():
+        raise ReservingError(
+            f"The latest amount is over {OTHER_UNIT} times the manual ultimate in "
+            f"{experience.name_origins(low)}. Give the ultimate in the triangle's unit."
+        )
+    high = (typed > OTHER_UNIT * latest.max()) & latest.any()
+    note = (
+        f"The manual ultimate is over {OTHER_UNIT} times any latest amount in "
+        f"{experience.name_origins(high)}. Check its unit."
+    )
+    return [note] if high.any() else []
 
 
 def _weights(
