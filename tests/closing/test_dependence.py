@@ -95,3 +95,17 @@ def test_correlations_as_people_keep_them(correlations):
 def test_impossible_correlations_are_refused(correlations, message):
     with pytest.raises(ReservingError, match=message):
         f.RISK_TOTAL(normal_paths(100), 0.9, "", correlations)
+
+
+@pytest.mark.parametrize("names", [["2020", "2021", "2022"], [1, 4, 5], ["Motor", 4, 5]])
+@pytest.mark.parametrize("title", [[], [["Paths", None, None]]])
+def test_a_header_of_numbers_is_no_path(names, title):
+    rows = np.random.default_rng(1).gamma(2, 500, (200, 3))
+    table = f.RISK_TABLE([*title, names, *rows.tolist()], 0.9)[1:-1]
+    assert [str(row[0]).removesuffix(".0") for row in table] == list(map(str, names))
+    assert [row[1] for row in table] == pytest.approx(rows.mean(axis=0))
+
+
+def test_whole_amounts_without_a_header_are_all_paths():
+    rows = np.random.default_rng(1).integers(1, 3000, (200, 3))
+    assert [row[1] for row in f.RISK_TABLE(rows, 0.9)[1:-1]] == pytest.approx(rows.mean(axis=0))

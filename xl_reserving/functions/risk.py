@@ -178,4 +178,6 @@ def _aggregated(paths: Grid, level: float, options: Options, correlations: Grid 
     parts = [np.sort(row)[order] for row, order in zip(outcomes, ranks, strict=True)]
     total = np.sum(parts, axis=0)
     shares = allocate(capital(Distribution(total), level, measure).value, parts, total)
+    # SIM_PATHS heads its column Total, as the table does its last row.
+    names = [f"Total {place}" if name == "Total" else name for place, name in enumerate(names, 1)]
     return allocation_table(names, outcomes.mean(axis=1), alone, shares)
