@@ -85,6 +85,7 @@ def test_ways_to_give_options(options):
         ("exclude=2024:2", "no link ratio in step 2"),
         ("exclude_calendar=2020", "from 2021 to 2025"),
         ("select=12:1.1", "no step 12"),
+        ("select=5:4%", "write 5:1.04"),
     ],
 )
 def test_refused_options(options, message):

@@ -162,3 +162,17 @@ def test_selecting_the_estimates_or_a_tail_of_one_changes_nothing(case):
     factors = f.CL_FACTORS(labelled(values), options)[0][: values.shape[1] - 1]
     selected = f.CL_OPTIONS(f"tail=1; {options}", selected=[factors])[0][0]
     assert figures(values, selected) == pytest.approx(figures(values, options), rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("options", "says"),
+    [
+        ("select=5:102", "step 5, 102, is far from the estimate"),
+        ("select=5:0.04", "step 5, 0.04, is far from the estimate"),
+        ("tail=5", "multiplies every ultimate by 5"),
+        ("select=5:104%; tail=1.5", None),
+    ],
+)
+def test_a_likely_slip_in_a_factor_is_pointed_out(options, says):
+    doubts = [text for (text,) in f.TRI_CHECK(HANDBOOK, options) if "adds 5%" in text]
+    assert [says in text for text in doubts] == ([True] if says else [])

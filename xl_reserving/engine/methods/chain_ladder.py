@@ -1,5 +1,6 @@
 """The chain ladder, with the actuary's judgement."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,8 @@ from xl_reserving.engine.methods import short_diagonal
 from xl_reserving.engine.methods.factors import Links, choose_links
 from xl_reserving.engine.methods.judgement import Judgement
 from xl_reserving.engine.methods.tail import Tail, fit_tail
+
+_FAR = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +102,7 @@ class ChainLadder:
         ]:
             if flags.any():
                 notes.append(f"{text} {name_steps(np.flatnonzero(flags))}.")
+        notes += self._doubts_on_judgement()
         stuck = (triangle.latest == 0) & (self.chain.to_ultimate[self.chain.timing.age] != 1)
         if stuck.any():
             origins = ", ".join(np.array(triangle.origins)[stuck])
@@ -114,6 +118,18 @@ class ChainLadder:
         if triangle.short_months:
             notes += short_diagonal.recut_notes(triangle, self.judgement)
         return tuple(notes)
+
+    def _doubts_on_judgement(self) -> Iterator[str]:
+        """A slip such as 102 for 1.02 is within an option's bounds, as young steps reach that."""
+        for step, factor in self.judgement.select:
+            estimate = self.estimated[step]
+            if estimate > 0 and not estimate / _FAR <= factor <= estimate * _FAR:
+                yield (
+                    f"The factor selected for step {step + 1}, {factor:.6g}, is far from the "
+                    f"estimate, {estimate:.6g}. A factor of 1.05 adds 5%."
+                )
+        if not isinstance(tail := self.judgement.tail, str) and tail >= _FAR:
+            yield f"The tail multiplies every ultimate by {tail:.6g}. A tail of 1.05 adds 5%."
 
 
 def chain_ladder(triangle: Triangle, judgement: Judgement | None = None) -> ChainLadder:

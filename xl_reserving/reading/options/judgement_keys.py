@@ -35,7 +35,13 @@ def _link(text: str) -> tuple[str, int, bool]:
 
 def _selection(text: str) -> tuple[int, float]:
     step, factor = _pair(text, "7:1.012")
-    return _step(step), keys.read_number(factor, *FACTOR_BOUNDS)
+    value = keys.read_number(factor, *FACTOR_BOUNDS)
+    if factor.endswith("%") and value < 0.5:
+        raise BadValue(
+            f"'{text}' would take the amounts down to {factor} of what they are. To add {factor}, "
+            f"write {step}:{1 + value:.10g}; if the fall is meant, write {step}:{value:.10g}."
+        )
+    return _step(step), value
 
 
 def _steps(text: str) -> tuple[int, ...]:
