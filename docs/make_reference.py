@@ -1,18 +1,24 @@
 """Write docs/functions.md and docs/options.md from the catalogue: `python -m docs.make_reference`."""
 
 import importlib
+import inspect
 import pkgutil
 from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 
 from xl_reserving.functions import CATALOGUE
+from xl_reserving.functions.argument_help import SHARED_HELP
 from xl_reserving.functions.catalogue import Example, Function, Sample
+from xl_reserving.functions.common import ByOrigin
 from xl_reserving.reading import options
 from xl_reserving.reading.options.keys import KEYS, Key
 
 DOCS = Path(__file__).parent
 MADE = "<!-- Made by `python -m docs.make_reference`. Edit the declarations, not this page. -->"
+
+_EXPLAINED_ABOVE = {SHARED_HELP[name] for name in ("triangle", "origin", "paid")}
+_FIRST_KEYS = ("judgement_keys", "input_keys", "simulation_keys", "method_keys")
 
 FUNCTIONS = """\
 # Functions
@@ -63,9 +69,7 @@ def _entry(function: Function) -> Iterator[str]:
     yield f"\n### {function.name}\n\n`{function.name}({names})`\n\n{function.summary}"
     if function.details:
         yield f"\n{function.details.strip()}"
-    own = [
-        p for p in function.parameters if p.name not in ("triangle", "origin", "options", "paid")
-    ]
+    own = [p for p in function.parameters if p.name != "options" and p.help not in _EXPLAINED_ABOVE]
     if own:
         yield ""
         yield from (f"- `{p.name}`: {p.help}" for p in own)
@@ -86,7 +90,8 @@ def _formula(function: Function) -> str:
 
 def _result(function: Function) -> str:
     example = function.example
-    if example.at == (0, 0):
+    returns = inspect.signature(function.call).return_annotation
+    if example.at == (0, 0) and returns in (float, str, ByOrigin):
         return f"gives {_value(example)}."
     return (
         f"has {_value(example)} in {_nth(example.at[0], 'row')}, {_nth(example.at[1], 'column')}."
@@ -96,8 +101,10 @@ def _result(function: Function) -> str:
 def _value(example: Example) -> str:
     if isinstance(example.gives, str):
         return f"`{example.gives}`"
-    rough = example.within > 1e-3 * abs(example.gives)
-    return f"{'about ' if rough else ''}{example.gives:,.{6 if rough else 12}g}".replace("e+0", "e")
+    if example.within > 1e-4 * abs(example.gives):
+        return f"about {float(f'{example.gives:.4g}'):,.12g}"
+    # A year must not be grouped.
+    return f"{example.gives:{',' if abs(example.gives) >= 10_000 else ''}.12g}"
 
 
 def _nth(index: int, noun: str) -> str:
@@ -109,10 +116,9 @@ def _nth(index: int, noun: str) -> str:
 def options_page() -> Iterator[str]:
     yield from (MADE, OPTIONS.rstrip())
     listed: set[str] = set()
-    for found in pkgutil.iter_modules(options.__path__):
-        if not found.name.endswith("_keys"):
-            continue
-        module = importlib.import_module(f"{options.__name__}.{found.name}")
+    found = [m.name for m in pkgutil.iter_modules(options.__path__) if m.name.endswith("_keys")]
+    for name in dict.fromkeys([*_FIRST_KEYS, *reversed(found)]):
+        module = importlib.import_module(f"{options.__name__}.{name}")
         source = Path(str(module.__file__)).read_text(encoding="utf-8")
         # A key that a module only imports is listed where it is declared.
         own = [k for k in vars(module).values() if isinstance(k, Key) and f'"{k.name}"' in source]

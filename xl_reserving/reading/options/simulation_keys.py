@@ -66,7 +66,12 @@ STREAM: Key[str] = Key(
     "stream", str, "", "A name, such as the segment's, that makes runs with one seed independent."
 )
 LEVEL = keys.number(
-    "level", 0, 1, 0.995, "The probability of a table's quantile and TVaR (default 99.5%)."
+    "level",
+    0,
+    1,
+    0.995,
+    "The probability of a table's quantile and TVaR (default 99.5%). `SII_VAR`, `SST_ES` and "
+    "`IFRS17_RA` have their own: `var_level`, `es_level` and `ra_level`.",
 )
 BINS = keys.whole("bins", 2, 1000, 50, "The number of a histogram's bins (default 50).")
 BY: Key[By] = keys.choice(
