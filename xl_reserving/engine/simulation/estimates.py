@@ -8,6 +8,7 @@ from xl_reserving.engine.core import random_lanes
 from xl_reserving.engine.core.arrays import Floats, Ints, ratio
 from xl_reserving.engine.core.jit import kernel
 from xl_reserving.engine.core.random_lanes import Keys
+from xl_reserving.engine.methods.factors import Links
 from xl_reserving.engine.simulation.process import draw_number
 from xl_reserving.engine.simulation.settings import Settings
 
@@ -22,6 +23,11 @@ class Estimates(NamedTuple):
     weights: Floats
     bounds: Ints
     """A step's weights are `weights[bounds[step]:bounds[step + 1]]`."""
+
+
+def leverage_of(links: Links) -> Floats:
+    """A residual r moves its ratio by sigma r / sqrt|w|, and the factor by w / sum w times that."""
+    return np.sign(links.weights * links.column_weights) * np.sqrt(np.abs(links.weights))
 
 
 def estimates_of(

@@ -16,7 +16,12 @@ from xl_reserving.engine.core.random_lanes import LANES
 from xl_reserving.engine.methods.chain_ladder import name_steps
 from xl_reserving.engine.methods.mack import MackModel
 from xl_reserving.engine.simulation import process
-from xl_reserving.engine.simulation.estimates import Estimates, draw_estimates, estimates_of
+from xl_reserving.engine.simulation.estimates import (
+    Estimates,
+    draw_estimates,
+    estimates_of,
+    leverage_of,
+)
 from xl_reserving.engine.simulation.paths import Future, future_of
 from xl_reserving.engine.simulation.process import Noise
 from xl_reserving.engine.simulation.settings import Settings
@@ -91,9 +96,8 @@ def _skew_notes(model: MackModel, settings: Settings) -> tuple[str, ...]:
 
 
 def _leverage(model: MackModel) -> Floats:
-    """A residual r moves its ratio by sigma r / sqrt|w|, and the factor by w / sum w times that."""
-    links = model.fit.links
-    leverage = np.sign(links.weights * links.column_weights) * np.sqrt(np.abs(links.weights))
+    """By origin and the chain's step."""
+    leverage = leverage_of(model.fit.links)
     if model.fit.triangle.short_months:
         # A recut step goes by the column that it starts in; the first, by the one it ends in.
         leverage = np.hstack([leverage[:, :1], leverage])

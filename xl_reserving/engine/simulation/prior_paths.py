@@ -24,7 +24,12 @@ from xl_reserving.engine.methods.chain_ladder import chain_ladder
 from xl_reserving.engine.methods.mack import mack_model
 from xl_reserving.engine.methods.one_triangle.additive import Rates
 from xl_reserving.engine.simulation import process
-from xl_reserving.engine.simulation.estimates import Estimates, draw_estimates, estimates_of
+from xl_reserving.engine.simulation.estimates import (
+    Estimates,
+    draw_estimates,
+    estimates_of,
+    leverage_of,
+)
 from xl_reserving.engine.simulation.mack_paths import step_variance
 from xl_reserving.engine.simulation.paths import Future, future_of
 from xl_reserving.engine.simulation.process import Noise
@@ -67,7 +72,7 @@ def prior_paths(
     variances = experience.along_steps(spread, None)
     of_rates = experience.along_steps(rates.rate_variances, None)
     before_steps = max(rates.rate_variances.sum() - of_rates.sum(), 0.0)
-    leverage = np.sign(cells.weights * cells.column_weights) * np.sqrt(np.abs(cells.weights))
+    leverage = leverage_of(cells)
     columns = [leverage[:, leverage.shape[1] - len(variances) :]]
     if experience.tail:
         model = mack_model(chain_ladder(experience.triangle, experience.judgement))

@@ -17,6 +17,7 @@ from xl_reserving.engine.simulation.prior_paths import Increments, carry_into_ta
 from xl_reserving.engine.simulation.rereserving import (
     ChainLadderActuary,
     add_links,
+    amount_before,
     move_factor,
     revise_factors,
 )
@@ -66,9 +67,8 @@ def _loss_ratios(future: Future, priors: Priors, tile: Floats, quotas: Floats, o
         claims[:] = 0.0
         used_up[:] = 0.0
         for origin in range(len(future.age)):
-            latest[:] = future.latest[origin]
             step = future.next_age[origin]
-            amount = tile[future.offset[origin] + step - 1] if step > future.age[origin] else latest
+            amount = amount_before(future, tile, origin, step, latest)
             quota = quotas[step]
             weight, volume = priors.claims[pool, origin], priors.volumes[pool, origin]
             for lane in range(LANES):
@@ -132,12 +132,8 @@ def _by_rates(
             misses[:] = 0.0
             for origin in range(len(future.age)):
                 if future.age[origin] <= step < future.next_age[origin]:
-                    cell = future.offset[origin] + step
-                    latest[:] = future.latest[origin]
-                    start, end = (
-                        latest if step == future.age[origin] else tile[cell - 1],
-                        tile[cell],
-                    )
+                    start = amount_before(future, tile, origin, step, latest)
+                    end = tile[future.offset[origin] + step]
                     bases[:] = increments.base[origin]
                     for lane in range(LANES):
                         surprise[lane] = end[lane] - start[lane] - increments.expected[origin, step]

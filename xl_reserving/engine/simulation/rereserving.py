@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xl_reserving.engine.core.arrays import Floats
-from xl_reserving.engine.core.jit import kernel
+from xl_reserving.engine.core.jit import inline, kernel
 from xl_reserving.engine.core.random_lanes import LANES
 from xl_reserving.engine.methods.factors import ROUNDING
 from xl_reserving.engine.methods.mack import MackModel
@@ -34,6 +34,15 @@ def chain_ladder_actuary(model: MackModel) -> ChainLadderActuary:
         np.array(model.column_weights, np.float64),
         model.alpha,
     )
+
+
+@inline
+def amount_before(future: Future, tile: Floats, origin: int, step: int, spare: Floats) -> Floats:
+    """What the origin starts the step from, by lane. Today's amount is spread over `spare`."""
+    if step > future.age[origin]:
+        return tile[future.offset[origin] + step - 1]
+    spare[:] = future.latest[origin]
+    return spare
 
 
 @kernel
@@ -71,10 +80,9 @@ def revise_factors(
         misses[:] = 0.0
         for origin in range(len(future.age)):
             if future.age[origin] <= step < future.next_age[origin]:
-                cell = future.offset[origin] + step
-                latest[:] = future.latest[origin]
-                start = latest if step == future.age[origin] else tile[cell - 1]
-                add_links(start, tile[cell], factors[step], alpha, weights, misses)
+                start = amount_before(future, tile, origin, step, latest)
+                end = tile[future.offset[origin] + step]
+                add_links(start, end, factors[step], alpha, weights, misses)
         revised = out[step]
         revised[:] = factors[step]
         move_factor(column_weights[step], weights, misses, revised)
