@@ -28,6 +28,7 @@ with (
     from tests.reading import workbooks
     from tests.reading.samples import NA, filled
     from tests.reading.test_files import TEXTS
+    from tests.reading.test_habits import WITH_EARLIER
     from tests.reading.test_layouts import FAULTS, LAYOUTS
     from tests.reading.test_records import EXTRACT
     from tests.reading.test_shapes import SHAPES
@@ -37,6 +38,7 @@ with (
     from xl_reserving.reading.grid import CellError, as_grid
     from xl_reserving.reading.options import read_options
     from xl_reserving.reading.options.keys import KEYS
+    from xl_reserving.reading.series import read_cashflow, read_curve
     from xl_reserving.reading.tables import read_table
     from xl_reserving.reading.triangles import read_triangle
     from xl_reserving.reading.vectors import read_vector
@@ -45,6 +47,7 @@ RANGES = [
     filled(rows)
     for rows in (
         *LAYOUTS.values(),
+        *WITH_EARLIER.values(),
         *(shape[0] for shape in SHAPES.values()),
         *(fault[0] for fault in FAULTS.values()),
         *[EXTRACT[:12], TABLE, PAIRS] * 15,
@@ -88,6 +91,11 @@ CELLS = [
         "01/02/2024",
         "12m",
         "Dev 0",
+        "I/2024",
+        "2024/2",
+        "Prior",
+        "Monate",
+        "S/H",
         "٣",
         "²",
     ),
@@ -122,6 +130,7 @@ OPTIONS = [
     *(f"amount={word}" for word in ("count", "incurred", "reserve", "claim", "year")),
     *(
         "blanks=zero",
+        "earlier_origins=omit",
         "blanks=unknown",
         "sign=reverse",
         "decimal=comma",
@@ -158,6 +167,10 @@ def read_everything(grid, options):
         for blank in (None, 0.0):
             with suppress(ReservingError):
                 assert len(read_vector(grid, ["2020", "2021", "2022"], options, blank=blank)) == 3
+        with suppress(ReservingError):
+            read_curve(grid, options)
+        with suppress(ReservingError):
+            read_cashflow(grid, options)
         with suppress(ReservingError):
             table = read_table(grid, FIELDS, options)
             table.texts("claim"), table.years("year"), table.numbers("paid"), table.dates("year")

@@ -274,6 +274,8 @@ def test_a_slipped_digit_is_noted(row, column, amount, words):
 def test_a_title_that_says_increments(title):
     with refused(title, "values=incremental"):
         read([[title], *PLAIN])
+    with refused(title, "values=incremental"):
+        read(labelled(corner=title))
     assert amounts(read([[title], *PLAIN], "values=cumulative")) == HANDBOOK
     assert amounts(read([[f"Cumulative, from: {title}"], *PLAIN])) == HANDBOOK
 
@@ -310,3 +312,9 @@ def test_payments_and_manual_ultimates_in_other_units():
     assert any("Check its unit" in note for (note,) in checked)
     with refused("head it Manual ultimate"):
         functions.SELECT_RESERVE(PLAIN, [["Origin", "Manuell (Reserve)"], [2025, 4400]])
+
+
+def test_increments_of_a_small_book_with_round_amounts():
+    rows = [[8, 5, 5, 1, 0, 0], [9, 4, 3, 2, 0], [7, 7, 3, 1], [6, 3, 1], [9, 4], [8]]
+    with refused("values=incremental"):
+        read(labelled(rows))

@@ -12,6 +12,7 @@ from xl_reserving import ReservingError, functions
 from xl_reserving.reading.files import read_range
 from xl_reserving.reading.grid import as_grid
 from xl_reserving.reading.options import Options
+from xl_reserving.reading.triangles.amounts import looks_incremental
 from xl_reserving.reading.triangles.clean import read_clean
 from xl_reserving.reading.triangles.wide import read_wide
 
@@ -123,3 +124,10 @@ def test_the_short_cut_serves_a_templates_padded_range(rows, options):
 
 def facts(triangle):
     return {name: getattr(triangle, name) for name in triangle.__dataclass_fields__}
+
+
+def test_few_cas_triangles_pass_for_cumulative_as_increments(cas):
+    positive = [rows for rows in cas.values() if min(map(min, rows)) > 0]
+    moves = (np.array(filled(increments(rows), np.nan)) for rows in positive)
+    assert len(positive) == 721
+    assert sum(not looks_incremental(values) for values in moves) <= 13

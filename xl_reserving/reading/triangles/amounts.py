@@ -22,6 +22,8 @@ def looks_incremental(values: Floats) -> bool:
     before, after = values[:, :-1], values[:, 1:]
     counts = ~np.isnan(before + after) & ((before != 0) | (after != 0))
     pairs, equal = counts.sum(), (counts & (moves == 0)).sum()
+    if equal <= 0.2 * pairs and _origins_die_away(values):
+        return True
     # A small triangle has too few pairs for shares, but is not cumulative if most of them fall.
     small = 3 <= pairs == np.count_nonzero(~np.isnan(moves)) and falls > 0.6 * pairs
     if not (pairs >= 10 or small) or falls <= 0.4 * pairs or equal >= 0.05 * pairs:
@@ -29,6 +31,15 @@ def looks_incremental(values: Floats) -> bool:
     older = values[: (len(values) + 1) // 2]
     latest = older[np.arange(len(older)), last_columns(~np.isnan(older))]
     return bool(np.nansum(latest) < 2 / 3 * np.nan_to_num(older).max(axis=1).sum())
+
+
+def _origins_die_away(values: Floats) -> bool:
+    """Small books repeat their round increments, and have origins without claims; this still holds."""
+    rows = [row[~np.isnan(row)] for row in values]
+    rows = [row for row in rows if len(row) > 2 and row.max() > 0]
+    low = sum(row[-1] < row.max() / 2 for row in rows)
+    standing = sum(row[-1] == row[-2] != 0 for row in rows)
+    return bool(low >= 4 and low > 0.67 * len(rows) and standing <= 1)
 
 
 def looks_cumulative(values: Floats) -> bool:

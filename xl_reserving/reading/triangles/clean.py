@@ -17,6 +17,7 @@ from xl_reserving.reading.triangles.amounts import cumulative
 from xl_reserving.reading.triangles.labels import are_ages, are_counts, are_periods
 from xl_reserving.reading.triangles.oddities import oddities
 from xl_reserving.reading.triangles.result import ASSUMED_YEARS, ReadTriangle, where_read
+from xl_reserving.reading.words import says_increments
 
 _SHAPING = frozenset(
     key.name
@@ -99,6 +100,8 @@ def _years_and_ages(count: int, *cells: Any) -> _Labels | None:
     """From the origins' cells, followed by the top row's."""
     years, (corner, *header) = cells[:count], cells[count:]
     if corner is not None and (type(corner) is not str or any(map(str.isdigit, corner))):
+        return None
+    if says_increments(corner):
         return None
     ages = tuple(header[: len(header) - header.count(None)])
     if len(ages) < count or set(map(type, years + ages)) != {float}:
