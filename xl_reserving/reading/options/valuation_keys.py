@@ -140,7 +140,8 @@ MEASURE: Key[Measure] = keys.choice(
     "measure",
     get_args(Measure),
     "var",
-    "Whether the capital is the quantile, `var` (default), or the `tvar`, less the mean.",
+    "Whether the capital is the quantile, `var` (default), or the `tvar`, less the mean. Only "
+    "`RISK_TOTAL` and `RISK_TABLE` take it.",
 )
 COPULA: Key[Family] = keys.choice(
     "copula",
