@@ -18,7 +18,7 @@ def extract(columns):
     rows = zip(BOOKINGS, *columns.values(), strict=True)
     return [
         ["Schadennummer", "Schadendatum", "Buchungsdatum", *columns],
-        *([c, date(a, 3, 4), date(b, 12, 6), *cells] for (c, a, b), *cells in rows),
+        *([c, date(a, 3, 4), date(b, 12, 31), *cells] for (c, a, b), *cells in rows),
     ]
 
 
@@ -105,3 +105,9 @@ def test_a_claim_that_drops_out_of_the_year_end_lists_is_noted():
         assert "1 open claim, so the 10.00" in read(lists, "amount=incurred").notes[0]
     rows[3][-1] = 0
     assert read(rows, "amount=incurred").notes == ()
+
+
+def test_payments_need_no_claim_number():
+    rows = extract({"Zahlung": PAYMENTS})
+    rows[2][0] = None
+    assert amounts(read(rows)) == PAID

@@ -1,6 +1,7 @@
 """Summing records to a triangle that ties to them."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -141,8 +142,9 @@ class _Build:
         pooled = "claim" not in table
         if pooled:
             self._check_cells(amounts, header)
-        owners = self.owners()
-        if source.name == "reserve" and not pooled:
+        owners, days = self.owners(), layout.times.days
+        at_period_ends = ((days <= 1) | (days >= 28)).all()
+        if source.name == "reserve" and not pooled and at_period_ends:
             own, columns = self.chosen, layout.columns[self.chosen]
             reached = layout.reached[layout.rows[own]]
             self.notes += doubts.stale_reserve_notes(amounts[own], owners[own], columns, reached)
@@ -174,8 +176,9 @@ class _Build:
         )
         if "claim" in table and not doubtful:
             # Where only the claims that moved have a row, the cells' sums do not show it.
-            claims = codes_of(table, "claim")[0]
-            doubtful = doubts.rise_within_claims(amounts, claims, layout.moments)
+            with suppress(ReservingError):  # Movements can be summed without their claims' numbers.
+                claims = codes_of(table, "claim")[0]
+                doubtful = doubts.rise_within_claims(amounts, claims, layout.moments)
         if doubtful:
             raise ReservingError(
                 f"The column {header} of {table.grid.name} could hold movements or amounts to date. Give "
