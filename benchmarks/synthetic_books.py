@@ -1,14 +1,15 @@
 """Synthetic books of large claims whose run-off is known.
 
-The kinds and seeds were fixed before `persistence=estimated` was written. Tune on `TUNING_SEEDS`
-only: the published figures come from `REPORTING_SEEDS`. Nothing here imports the product.
+The `KINDS` and seeds were fixed before `persistence=estimated` was written, and `instalment_book`
+before it was tuned a second time. Tune on `TUNING_SEEDS` only: the published figures come from
+`REPORTING_SEEDS`. Nothing here imports the product.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-TUNING_SEEDS = range(1, 9)
+TUNING_SEEDS = range(1, 17)
 REPORTING_SEEDS = range(101, 113)
 
 THRESHOLD, PRIORITY, LIMIT = 400_000, 1_500_000, 10_000_000
@@ -103,15 +104,42 @@ def synthetic_book(
         paid += payment
         large |= live & (paid + reserve > THRESHOLD)
         records += [(c, year, payment[c], reserve[c]) for c in np.flatnonzero(live)]
-    rows: list[list[float | str]] = [["claim", "origin", "year", "paid", "reserve"]]
-    rows += [
-        [f"C{c + 1:05}", float(origin[c]), float(year), float(payment), float(reserve)]
-        for c, year, payment, reserve in sorted(records)
-    ]
     known = large & is_open
     future = _run_off(kind, random, level[known], care[known], reported[known], run_offs)
     ceded = _layer(paid[known] + future) - _layer(paid[known])
-    return SyntheticBook(rows, future.sum() / run_offs, ceded.sum() / run_offs)
+    return SyntheticBook(_rows(records, origin), future.sum() / run_offs, ceded.sum() / run_offs)
+
+
+def instalment_book(seed: int, origins: int = 30, yearly: int = 60) -> SyntheticBook:
+    """Each claim pays a fixed size over a term of its own, so a large payment leaves less to pay.
+
+    The last instalment is the heaviest. The reserve sees what is left, with errors.
+    """
+    random = np.random.default_rng(seed)
+    count = origins * yearly
+    origin = VALUATION - origins + 1 + np.arange(count) // yearly
+    reported = origin + np.minimum(random.geometric(0.65, count) - 1, 8)
+    size = 700_000 * np.exp(0.8 * random.standard_normal(count))
+    age = np.arange(LONGEST)
+    last = np.minimum(1 + random.negative_binomial(2, 0.25, (count, 1)), LONGEST - 1)
+    weights = random.gamma(1.0, size=(count, LONGEST)) * ((age <= last) + 3.0 * (age == last))
+    payments = np.round(size[:, None] * weights / weights.sum(axis=1, keepdims=True))
+    paid = payments.cumsum(axis=1)
+    error = 0.2 * random.standard_normal((count, 1)) + 0.2 * random.standard_normal(paid.shape)
+    reserves = np.maximum(np.round((paid[:, -1:] - paid) * np.exp(error), -3), 1000) * (age < last)
+    seen = (age <= last) & (reported[:, None] + age <= VALUATION)
+    records = [(c, reported[c] + k, payments[c, k], reserves[c, k]) for c, k in np.argwhere(seen)]
+    large = (seen & (paid + reserves > THRESHOLD)).any(axis=1)
+    so_far, in_all = (payments * seen).sum(axis=1)[large], paid[large, -1]
+    ceded = _layer(in_all) - _layer(so_far)
+    return SyntheticBook(_rows(records, origin), (in_all - so_far).sum(), ceded.sum())
+
+
+def _rows(records, origin):
+    return [["claim", "origin", "year", "paid", "reserve"]] + [
+        [f"C{c + 1:05}", float(origin[c]), float(year), float(payment), float(reserve)]
+        for c, year, payment, reserve in sorted(records)
+    ]
 
 
 def _year(kind, random, level, care, age):
