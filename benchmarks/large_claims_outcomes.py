@@ -3,6 +3,8 @@
 from collections import defaultdict
 from typing import NamedTuple
 
+import numpy as np
+
 from tests.shared import SHARED, rows_of
 from xl_reserving import functions
 
@@ -16,6 +18,11 @@ class Book(NamedTuple):
     options: str
     gross: float
     ceded: float
+    ceded_by_claim: dict[float, float] | None = None
+
+    @property
+    def treaty(self) -> list[list]:
+        return [["priority", "limit"], [self.priority, self.limit]]
 
 
 def motor() -> Book:
@@ -40,17 +47,32 @@ def splice(threshold: float = 200_000, priority: float = 500_000, limit: float =
         return min(max(amount - priority, 0), limit)
 
     gross = sum(in_all[claim] - so_far[claim] for claim in large)
-    ceded = sum(layer(in_all[claim]) - layer(so_far[claim]) for claim in large)
-    return Book(
-        [header, *rows], priority, limit, f"threshold={threshold}; valuation=10", gross, ceded
-    )
+    ceded = {claim: layer(in_all[claim]) - layer(so_far[claim]) for claim in large}
+    options = f"threshold={threshold}; valuation=10"
+    return Book([header, *rows], priority, limit, options, gross, sum(ceded.values()), ceded)
 
 
 def estimates(book: Book, options: str = "") -> dict:
     """The Total row of XL_TABLE."""
-    treaty = [["priority", "limit"], [book.priority, book.limit]]
-    header, *_, total = functions.XL_TABLE(book.rows, treaty, f"{book.options}; {options}")
+    header, *_, total = functions.XL_TABLE(book.rows, book.treaty, f"{book.options}; {options}")
     return dict(zip(header, total, strict=True))
+
+
+def by_reserve(book: Book) -> None:
+    """Ceded on the open claims, in fifths by their reserve; and the sampling error of each miss."""
+    columns = {}
+    for options in ("", "persistence=estimated"):
+        header, *rows, _ = functions.XL_CLAIMS(book.rows, book.treaty, f"{book.options}; {options}")
+        at = [header.index(name) for name in ("Claim", "Case reserve", "Ceded")]
+        table = np.array([[row[k] for k in at] for row in rows], float)
+        claims, reserves, columns[options or "Defaults"] = table[table[:, 1] > 0].T
+    paid = np.array([book.ceded_by_claim[claim] for claim in claims])
+    print(f"\n| Case reserve up to | Really ceded | {' | '.join(columns)} |\n|---|---|---|---|")
+    for fifth in np.array_split(np.argsort(reserves), 5):
+        sums = " | ".join(f"{x[fifth].sum() / 1e6:.1f}" for x in (paid, *columns.values()))
+        print(f"| {reserves[fifth].max():,.0f} | {sums} |")
+    errors = (f"{(x - paid).std() * len(paid) ** 0.5 / 1e6:.1f}" for x in columns.values())
+    print(f"| Standard error of the miss, {len(paid)} claims | | {' | '.join(errors)} |")
 
 
 def main() -> None:
@@ -60,7 +82,13 @@ def main() -> None:
         (
             "SPLICE",
             splice(),
-            ["", inflation, "persistence=estimated", f"{inflation}; persistence=estimated"],
+            [
+                "",
+                "classes=20",
+                inflation,
+                "persistence=estimated",
+                f"{inflation}; persistence=estimated",
+            ],
         ),
     ]
     print("| Book | Estimate | Gross, millions | Ceded, millions |\n|---|---|---|---|")
@@ -80,6 +108,7 @@ def main() -> None:
             print(
                 f"| | Shortcut: {shortcut.lower()} | | {ceded / 1e6:.1f} ({ceded / book.ceded - 1:+.1%}) |"
             )
+    by_reserve(splice())
 
 
 if __name__ == "__main__":

@@ -105,8 +105,8 @@ def synthetic_book(
         large |= live & (paid + reserve > THRESHOLD)
         records += [(c, year, payment[c], reserve[c]) for c in np.flatnonzero(live)]
     known = large & is_open
-    future = _run_off(kind, random, level[known], care[known], reported[known], run_offs)
-    ceded = _layer(paid[known] + future) - _layer(paid[known])
+    future = run_off(kind, random, level[known], care[known], reported[known], run_offs)
+    ceded = layer(paid[known] + future) - layer(paid[known])
     return SyntheticBook(_rows(records, origin), future.sum() / run_offs, ceded.sum() / run_offs)
 
 
@@ -131,7 +131,7 @@ def instalment_book(seed: int, origins: int = 30, yearly: int = 60) -> Synthetic
     records = [(c, reported[c] + k, payments[c, k], reserves[c, k]) for c, k in np.argwhere(seen)]
     large = (seen & (paid + reserves > THRESHOLD)).any(axis=1)
     so_far, in_all = (payments * seen).sum(axis=1)[large], paid[large, -1]
-    ceded = _layer(in_all) - _layer(so_far)
+    ceded = layer(in_all) - layer(so_far)
     return SyntheticBook(_rows(records, origin), (in_all - so_far).sum(), ceded.sum())
 
 
@@ -154,7 +154,7 @@ def _year(kind, random, level, care, age):
     return payment, ~closes, kind.memory * level + fresh
 
 
-def _run_off(kind, random, level, care, reported, run_offs):
+def run_off(kind, random, level, care, reported, run_offs):
     level = np.tile(level, (run_offs, 1))
     is_open, future = np.ones(level.shape, bool), np.zeros(level.shape)
     for year in range(VALUATION + 1, VALUATION + LONGEST):
@@ -164,5 +164,5 @@ def _run_off(kind, random, level, care, reported, run_offs):
     return future
 
 
-def _layer(amounts):
+def layer(amounts):
     return np.clip(amounts - PRIORITY, 0, LIMIT)

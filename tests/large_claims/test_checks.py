@@ -105,6 +105,19 @@ def test_a_claims_history_shifts_its_future_only_as_far_as_the_book_shows(kind, 
     assert low < gross["Dear"] / gross["Cheap"] < high
 
 
+def test_a_large_instalment_does_not_make_a_claim_of_fixed_size_dearer():
+    def twin(name, paid):
+        return [[name, 2020.0, 2020.0 + k, paid, 600_000.0] for k in range(6)]
+
+    claims = [*books.instalment_book(1).rows, *twin("Slow", 15_000.0), *twin("Fast", 120_000.0)]
+    gross = {
+        r["Claim"]: r["Gross"]
+        for r in records(f.XL_CLAIMS(claims, None, f"{OPTIONS}; persistence=estimated"))
+    }
+    # This book's reserves see what is left to pay, with an error of 28%.
+    assert [gross["Slow"], gross["Fast"]] == pytest.approx([600_000] * 2, rel=0.28)
+
+
 def test_estimated_persistence_finds_a_fading_tail():
     header, *rows = synthetic("independent").rows
     fading = [header, *([c, o, y, paid * 0.9 ** (y - o), r] for c, o, y, paid, r in rows)]

@@ -99,7 +99,7 @@ def _pools(model: Model) -> Iterator[Note]:
         yield Note(f"The pools hold the last {assumed.history} calendar years only.")
     if levels := model.levels:
         yield Note(
-            f"Persistence: twice the reserve makes next year's payment {2**levels.reserve_effect:.2f} "
+            f"Persistence: twice the reserve makes a claim's level {2**levels.reserve_effect:.2f} "
             f"times as high, and a long history of twice the payments {2**levels.history_effect:.2f} "
             "times. The classes are of this level, not of the reserve. In the tail, payments fall "
             f"with the level, and by a further {1 - (stages.fade or 1):.1%} a year."

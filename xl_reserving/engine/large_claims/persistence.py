@@ -1,15 +1,17 @@
 """Persistence: a claim's own history shifts its future, by an amount estimated from the book.
 
 A regression turns a claim's reserve, its earlier reserves and its earlier payments into a level:
-what it should pay next year, relative to other claims of its age. The level replaces the reserve as
-the claim's state, on a fine grid. A row drawn from a pool is scaled from its own level to the
-drawing claim's, and moves that claim's level as it moved its own. So a dear year makes the later
-years dearer, and the model is still a Markov chain with an exact mean.
+what it should pay in the next ten years, relative to other claims of its age. The level replaces the
+reserve as the claim's state, on a fine grid. A row drawn from a pool is scaled from its own level to
+the drawing claim's, and moves that claim's level as it moved its own. So a dear year makes the later
+years dearer, or cheaper if the book's claims have a fixed size, and the model is still a Markov chain
+with an exact mean.
 
 The tail is estimated too. The paper lets its payments fall to zero on a straight line, which on top
 of falling levels would count their fall twice. Here they fade only as far as the book shows.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -24,9 +26,9 @@ FEWEST_YEARS = 200
 """Of open claims. With fewer, the estimate would be noise, and the paper's model stands."""
 _MEMORIES = (1.0, 0.85, 0.6)  # The weight of a past year, relative to the year after it.
 _HALF_WEIGHTS = (1.0, 3.0, 8.0)  # The years of history that get half of the full weight.
-_TAIL_SHARE = 0.4  # Of the open claim-years; a thin tail pool is the main source of noise.
+_YEARS_AHEAD = 10
+_TAIL_SHARE = 0.5  # Of the open claim-years; a thin tail pool is the main source of noise.
 _STEEPEST_FADE = -0.2
-_SMALL = 0.2  # Of the mean payment; added to each, so that years without one have a logarithm.
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +37,7 @@ class Levels:
     """By claim and year; about 1 for a typical open claim, and 0 for a closed one."""
     reserve_effect: float
     history_effect: float
-    """The elasticities of next year's payment, for a claim with a long history."""
+    """The elasticities of the level, for a claim with a long history."""
 
 
 def persistent(
@@ -69,24 +71,36 @@ def _levels(histories: Histories, years: ClaimYears) -> Levels:
     is_open = histories.real_reserve > 0
     used = is_open[years.claim, years.year - 1]
     payment, stage = years.payment[used].clip(0), years.stage[used]
-    at = years.claim[used], years.year[used] - 1
-    reserves = np.log(np.where(is_open, histories.real_reserve, 1.0))
-    reserves -= reserves[at].mean()
-    payments = np.log(histories.real_paid.clip(0) / payment.mean() + _SMALL)
-    payments -= _typical_by_age(payments, histories, is_open)
+    before, after = ((years.claim[used], years.year[used] - back) for back in (1, 0))
+    # Next year's payment chooses the features, since it alone is the same target for all.
+    features = min(
+        _features(histories, before), key=lambda own: _regress(own[before], stage, payment)[0]
+    )
+    # It also tells how fast a claim pays, and a fast one is not a dear one. So each round looks a
+    # year further: at the payment, plus what the last round expects of the state that it led to.
+    count, following = years.stages.count, years.stages.of(years.development[used] + 1)
+    rows, later = np.bincount(stage, minlength=count), np.zeros(len(payment))
+    for _ in range(_YEARS_AHEAD):
+        effects = _regress(features[before], stage, payment + later)[1]
+        levels = np.exp(features @ effects) * is_open
+        per_level = ratio(np.bincount(stage, (payment + later) / levels[before], count), rows, 0.0)
+        later = per_level[following] * levels[after]
+    return Levels(levels, float(effects[:3].sum()), float(effects[3]))
 
-    fits = []
+
+def _features(histories: Histories, observed: tuple[Ints, Ints]) -> Iterator[Floats]:
+    """By claim, year and feature, for each way to weight the past: three of the log reserves, and
+    the log of a credibility mean of the claim's payments over those typical of their age."""
+    is_open = histories.real_reserve > 0
+    reserves = np.log(np.where(is_open, histories.real_reserve, 1.0))
+    reserves = (reserves - reserves[observed].mean()) * is_open
+    payments = histories.real_paid.clip(0)
+    payments = ratio(payments, _typical_by_age(payments, histories, is_open), 1.0) * is_open
     for memory in _MEMORIES:
-        weight = _discounted(is_open.astype(float), memory)
-        past = [_discounted(values * is_open, memory) for values in (reserves, payments)]
+        weight, held, paid = (_discounted(x, memory) for x in (1.0 * is_open, reserves, payments))
         for half in _HALF_WEIGHTS:
-            features = [reserves, reserves * weight / (weight + half)]
-            features += [sums / (weight + half) for sums in past]
-            loss, effects = _regress(np.column_stack([f[at] for f in features]), stage, payment)
-            fits.append((loss, effects, sum(e * f for e, f in zip(effects, features, strict=True))))
-            fits = [min(fits, key=lambda fit: fit[0])]
-    _, effects, logs = fits[0]
-    return Levels(np.exp(logs) * is_open, float(effects[:3].sum()), float(effects[3]))
+            past = np.array([reserves * weight, held, paid + half]) / (weight + half)
+            yield np.stack([reserves, past[0], past[1], np.log(past[2])], axis=-1)
 
 
 def _typical_by_age(values: Floats, histories: Histories, is_open: Flags) -> Floats:
