@@ -75,7 +75,12 @@ def test_the_quicker_estimates_are_weighted_by_their_variances():
     [
         ({"intensity": 170}, r"Row 2, column 3 .* outside its curve"),
         ({"curve": "Z"}, "is no curve"),
-        ({"reported": 5}, "needs its standard deviation"),
+        ({"reported": 5}, r"Row 2, column 4 .* needs its standard deviation"),
+        ({"Our share": 0.5}, r"'Our share' in row 1, column 4 .* work it into"),
+        ({"Retention": 5}, "If it means deductible"),
+        ({"Reported loss": 5}, "If it means reported"),
+        ({"deductible": "2%"}, "is a percentage"),
+        ({"sum_insured": 500_000, "deductible": 0.02}, "looks like a share"),
         ({"limit": 0}, "is 0"),
     ],
 )
@@ -84,6 +89,12 @@ def test_a_bad_policy_is_named(change, message):
         f.EVENT_LOSS(
             treaties({"sum_insured": 100, "curve": "A", "intensity": 100, **change}), CURVES
         )
+
+
+def test_a_policys_other_columns_pass():
+    more = {"Postcode": 8001, "Year built": 1970, "Premium": 3, "Report date": "2025-02-01"}
+    policies = [[*POLICIES[0], *more], *([*row, *more.values()] for row in POLICIES[1:])]
+    assert f.EVENT_LOSS(policies, CURVES) == f.EVENT_LOSS(POLICIES, CURVES)
 
 
 def test_bad_curves_are_named():

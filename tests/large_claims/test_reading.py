@@ -48,6 +48,8 @@ def test_extracts_of_the_other_kind_and_sign():
     assert net(rows, options="sign=reverse") == net()
     with pytest.raises(ReservingError, match="sign=reverse"):
         net(rows)
+    with pytest.raises(ReservingError, match="Leave out sign=reverse"):
+        net(options="sign=reverse")
 
 
 def test_a_rounding_error_does_not_keep_a_claim_open():
@@ -99,6 +101,8 @@ def test_a_mistyped_year_does_not_become_the_valuation():
         ),
         ([{"priority": 400, "limit": 0}], r"Row 2, column 2 .* is 0"),
         ([{"priority": -1}], "is negative"),
+        ([{"priority": 400, "Limit (annual aggregate)": 900}], "head it aggregate_limit"),
+        ([{"priority": 400, "aad": "2%"}], r"Row 2, column 2 .* is a percentage"),
         ([{"priority": None, "limit": 500}], r"Row 2, column 1 .* is blank"),
         ([{"priority": 400, "share": 80}], "type the sign"),
         ([{"priority": 400, "from": 2025, "to": 2021}], "Exchange them"),
@@ -125,6 +129,81 @@ def test_a_bad_treaty_is_named(layers, message):
     with pytest.raises(ReservingError, match=message):
         net(cover=treaties(*layers))
     assert len(f.XL_CHECK(TINY, treaties(*layers), OPTIONS)) == 1
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "mend"),
+    [
+        ("Agg. limit", 5, "If it means aggregate_limit"),
+        ("Jahreshaftung", "5 Mio", "If it means aggregate_limit"),
+        ("Plafond", 500, "If it means limit"),
+        ("Indexation", "full", "If it means clause"),
+        ("No. of reinst.", "two", "If it means reinstatements"),
+        ("Deductible", 50, "head it as one of .* aad"),
+        ("Reinsurer (%)", "50 %", "head it as one of .* share"),
+        ("max", "EUR 500", "head it as one of .* limit"),
+        ("QS", 0.3, "head it as one of .* quota_share"),
+    ],
+)
+def test_a_treaty_term_under_an_unknown_header_is_refused(header, cell, mend):
+    with pytest.raises(ReservingError, match=rf"in row 1, column 2 .*{mend}"):
+        net(cover=[["priority", header], [400, cell]])
+    plain = net(cover=[["priority"], [400]])
+    assert net(cover=[["priority", header], [400, None]]) == plain
+    assert net(cover=[["priority", f"Note: {header}"], [400, cell]]) == plain
+
+
+def test_harmless_treaty_columns_pass():
+    more = {"Reinsurer": "A Re", "Comment": "2 left", "Treaty no.": 4711, "Currency": "EUR"}
+    more |= {"name": "First", "Layer": 1, "Rückversicherer": "1. Rück", "Rating": "AA", "#": 1}
+    assert net(cover=treaties({"priority": 400, "limit": 500, **more})) == net()
+
+
+MORTALITY = [["age", "q"], *([age, 0.1] for age in range(60, 70))]
+ANNUITIES = [["claim", "amount", "age"], ["H", 10, 65]]
+
+
+@pytest.mark.parametrize(
+    ("name", "header", "refused"),
+    [
+        ("claims", "of which annuities paid", True),
+        ("claims", "Deckungskapital Renten", True),
+        ("claims", "Spartenschlüssel", True),
+        ("claims", "incurred", False),
+        ("claims", "Reserve Vorjahr", False),
+        ("index", "Lohnindex", True),
+        ("annuities", "Indexation", True),
+        ("annuities", "Date of death", True),
+        ("annuities", "Barwert", False),
+        ("mortality", "q (women)", True),
+        ("mortality", "lx", False),
+    ],
+)
+def test_unknown_headers_in_the_other_tables(name, header, refused):
+    given = {"claims": TINY, "index": [["year", "claims"], [2021, 100], [2025, 110]]}
+    given |= {"annuities": ANNUITIES, "mortality": MORTALITY}
+    first, *rows = given[name]
+    wider = given | {name: [[*first, header], *([*row, 0.1] for row in rows)]}
+    if refused:
+        with pytest.raises(ReservingError, match=rf"in row 1, column {len(first) + 1} of {name}"):
+            net(**wider)
+    else:
+        assert net(**wider) == net(**given)
+
+
+def test_a_stray_row_does_not_become_the_valuation():
+    claims = book(*((f"C{n}", 2024, [(0, 500), (9, 500)]) for n in range(30)))
+    claims.append(["X", 2025, 2026, 10, 100])
+    with pytest.raises(ReservingError, match=r"Row 62, column 3 .* Give valuation=2025 or"):
+        net(claims)
+    notes = text_of(f.XL_CHECK(claims, LAYER, f"{OPTIONS}; valuation=2026"))
+    assert "Warning: 30 open claims have no row for 2026" in notes
+
+
+def test_treaties_in_another_unit_are_warned_of():
+    for priority, warned in ((400_000, True), (4000, False)):
+        notes = text_of(f.XL_CHECK(hand(), [["priority"], [priority]], HAND_OPTIONS))
+        assert ("in the unit of the claims?" in notes) == warned
 
 
 def test_layers_may_touch_be_unlimited_or_be_placed_in_parts():
@@ -168,6 +247,7 @@ def test_a_bad_option_is_named(options, message):
     ("levels", "message"),
     [
         ([[2024, 0.02], [2025, 0.025]], "looks like a rate"),
+        ([[2022, 1.02], [2023, 1.025], [2024, 1.03], [2025, 1.02]], "factor on the year before"),
         ([[2024, 140], [2025, 1.02]], r"Row 3, column 2 .* far from"),
         ([[2024, 100], [2024, 102]], r"Row 3, column 1 .* repeats"),
     ],

@@ -12,6 +12,7 @@ from xl_reserving.engine.large_claims.prices import price_notes
 
 FEWEST_CLAIMS = 200
 _OLD_AGE = 100
+_OUT_OF_REACH = 5.0  # Times the largest claim.
 _FAR_ABOVE = 2.0  # Times the largest reserve of any other claim.
 
 
@@ -60,7 +61,8 @@ def _claims(model: Model) -> Iterator[Note]:
     if stale := [name for name in stale if name not in recorded]:
         yield Note(
             f"{len(stale)} open claims have no row for {case.valuation} and keep their last reserve "
-            f"({listed(stale)}). A closed claim needs a row with a reserve of 0."
+            f"({listed(stale)}). A closed claim needs a row with a reserve of 0.",
+            warning=2 * len(stale) > int(is_open),
         )
 
 
@@ -117,8 +119,8 @@ def _pools(model: Model) -> Iterator[Note]:
     sizes = np.array([[len(members) for members in stage] for stage in classes.members])
     if borrowing := np.count_nonzero(sizes > classes.own):
         yield Note(
-            f"{borrowing} of {sizes.size} pools have fewer than {assumed.min_pool} rows of their "
-            "own, and borrow from their neighbours. XL_POOLS shows which."
+            f"{borrowing} of {sizes.size} pools have fewer rows of their own than "
+            f"min_pool={assumed.min_pool}, and borrow from their neighbours. XL_POOLS shows which."
         )
     if len(model.known) and not classes.own[:, CLOSED].any():
         yield Note("No closed claim has been seen for a further year, so none reopens.")
@@ -176,6 +178,14 @@ def _annuities(model: Model) -> Iterator[Note]:
 
 def _treaties(model: Model) -> Iterator[Note]:
     case, programme = model.case, model.case.programme
+    largest = (model.histories.paid.cumsum(axis=1) + model.histories.reserve).max()
+    lowest = min((layer.priority for layer in programme.layers if layer.share), default=0.0)
+    if lowest > _OUT_OF_REACH * largest:
+        yield Note(
+            f"The lowest priority is {lowest:.15g}, but no claim has ever exceeded {largest:.0f}. "
+            "Are the treaties in the unit of the claims?",
+            warning=True,
+        )
     for layer in programme.layers:
         years = [year for year in model.origins.tolist() if layer.covers(year)]
         seen = max((programme.quota_share(year).seen for year in years), default=0.0)

@@ -16,6 +16,7 @@ from xl_reserving.reading.large_claims.columns import (
     refuse_false_totals,
     words,
 )
+from xl_reserving.reading.large_claims.unread import refuse_unread
 from xl_reserving.reading.options import Options
 from xl_reserving.reading.tables import Field, Records, read_table
 
@@ -48,6 +49,13 @@ _ANNUITIES = [
     ),
     *(Field(name, aliases, required=False) for name, aliases in _OPTIONAL.items()),
 ]
+_HINTS = {
+    "start": "start|begin",
+    "end": "^end|end(date|year|age)|until|^bis|ablauf|laufzeit",
+    "recognised": "recogni|anerk",
+    "died": "death|died|deceased|^tod|sterbe|storben",
+    "increase": "increas|index|escal|dynami|steiger|anpassung",
+}
 _SEXES: dict[Sex, tuple[str, ...]] = {
     "male": ("m", "man", "men", "Mann", "Männer", "männlich"),
     "female": ("f", "w", "woman", "women", "Frau", "Frauen", "weiblich"),
@@ -58,6 +66,7 @@ _MORTALITY = [
     Field("female", (*_SEXES["female"], "qy", "qx female"), required=False),
     Field("q", ("qx", "unisex"), required=False),
 ]
+_SEX_HINTS = {"female": "female|wom[ae]n|frau|weibl|^qx?[fw]$", "male": "(?<!fe)male|mae?nn|^qx?m$"}
 
 
 def read_mortality(grid: Grid, options: Options) -> Mortality | None:
@@ -65,6 +74,7 @@ def read_mortality(grid: Grid, options: Options) -> Mortality | None:
     table = read_table(grid, _MORTALITY, options)
     if not len(table):
         return None
+    refuse_unread(table, _MORTALITY, _SEX_HINTS)
     ages = _ages(table)
     reason = "does not follow the age before it. Give every age once, in rising order."
     refuse_any(table, "age", np.diff(ages, prepend=ages[0] - 1) != 1, reason)
@@ -81,6 +91,7 @@ def read_annuities(
 ) -> tuple[Annuity, ...]:
     """`amount` and `age` are those of the valuation year."""
     table, now = read_table(grid, _ANNUITIES, options), read.valuation
+    refuse_unread(table, [field for field in _ANNUITIES if field.name in _HINTS], _HINTS)
     refuse_false_totals(table, "claim", "amount")
     if not len(table):
         return ()

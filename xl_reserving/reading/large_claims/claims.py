@@ -12,6 +12,7 @@ from xl_reserving.engine.large_claims.case import Claims, Note
 from xl_reserving.reading.grid import Grid
 from xl_reserving.reading.large_claims.columns import (
     SEGMENT_FIELD,
+    SEGMENT_HINT,
     amounts,
     chosen_segment,
     one_of,
@@ -20,6 +21,7 @@ from xl_reserving.reading.large_claims.columns import (
     refuse_false_totals,
     segments,
 )
+from xl_reserving.reading.large_claims.unread import refuse_unread
 from xl_reserving.reading.options import Options
 from xl_reserving.reading.options.input_keys import SEGMENT, SIGN, VALUATION, VALUES
 from xl_reserving.reading.tables import Field, Records, read_table
@@ -27,6 +29,7 @@ from xl_reserving.reading.words import header_key
 
 MOST_YEARS = 120
 _MANY_ROWS = 100  # From here on, a year without any row is no accident.
+_STRAY = 20  # The last year is in doubt if the one before it has this many times its rows.
 _SURELY_INCREMENTAL = {"paidinyear", "incrementalpaid"}
 
 CLAIM = Field(
@@ -138,6 +141,13 @@ _FIELDS = [
         required=False,
     ),
 ]
+_PARTS = [field for field in _FIELDS if field.name.startswith(("segment", "annuity"))]
+"""The columns whose absence is not refused."""
+_HINTS = {
+    "annuity_paid": "(?=.*(annuit|pension|renten))(?=.*(paid|pay|zahl))",
+    "annuity_reserve": "(?=.*(annuit|pension|renten))(?=.*(reserve|provision|stellung|kapital))",
+    **SEGMENT_HINT,
+}
 
 
 class ReadClaims(NamedTuple):
@@ -158,6 +168,7 @@ def read_claims(grid: Grid, options: Options) -> ReadClaims:
     table = read_table(grid, _FIELDS, options)
     if not len(table):
         raise ReservingError(f"{grid.name} has headers but no claims.")
+    refuse_unread(table, _PARTS, _HINTS)
     refuse_false_totals(table, "origin", "year")
     table, mixed = chosen_segment(table, "claims")
     if options[SEGMENT] is None and (count := len(segments(table))) > 1:
@@ -286,9 +297,12 @@ def _reserves(table: Records, order: Ints, opens: Flags) -> Floats:
             [own.cumsum() for own in np.split(changes, np.flatnonzero(opens)[1:])]
         )
     if reserves.sum() < 0:
-        reason = (
-            "is negative, as the reserves are in sum. Make them positive, or give sign=reverse."
-        )
+        if table.options[SIGN] == "reverse":
+            reason = "is positive, as the reserves are in sum. Leave out sign=reverse."
+        else:
+            reason = (
+                "is negative, as the reserves are in sum. Make them positive, or give sign=reverse."
+            )
         raise table.refusal(name, int(order[reserves.argmin()]), reason)
     return reserves
 
@@ -302,12 +316,17 @@ def numbered_valuation(options: Options) -> Month | None:
 def _valuation(table: Records, year: Ints, options: Options) -> int:
     latest, given = int(year.max()), numbered_valuation(options) or options[VALUATION]
     if given is None:
-        if len(year) >= _MANY_ROWS and (year >= latest - 1).sum() <= 2 and latest - 1 not in year:
+        last, before = (np.count_nonzero(year == latest - back) for back in (0, 1))
+        if len(year) >= _MANY_ROWS and last <= 2 and not before:
+            reason = f"but no row is of {latest - 1}. Mend it, or give valuation={latest}."
+        elif before > _STRAY * last:
             reason = (
-                f"is {latest}, but no row is of {latest - 1}. Mend it, or give valuation={latest}."
+                f"but that year has only {last} of the rows, and {latest - 1} has {before}. Give "
+                f"valuation={latest - 1} or, if the year is complete, valuation={latest}."
             )
-            raise table.refusal("year", int(year.argmax()), reason)
-        return latest
+        else:
+            return latest
+        raise table.refusal("year", int(year.argmax()), f"is {latest}, {reason}")
     if given.month != 12:
         raise options.refusal(
             VALUATION, "large claims are valued at the end of a year. Give a year."

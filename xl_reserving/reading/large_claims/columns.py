@@ -22,6 +22,7 @@ NO_YEAR = -9999
 SEGMENT_FIELD = Field(
     "segment", ("line", "line of business", "LOB", "Sparte", "Branche"), required=False
 )
+SEGMENT_HINT = {"segment": "segment|sparte|^lob(code|name|id)"}
 
 
 def refuse_any(table: Records, name: str, wrong: Flags, reason: str) -> None:
@@ -34,6 +35,10 @@ def amounts(table: Records, name: str, blank: float | None = None, signed: bool 
     refuse_any(
         table, name, (values < 0) & (not signed), "is negative. Give an amount of 0 or more."
     )
+    if len(small := np.flatnonzero((values > 0) & (values <= 1))):
+        cells = table.cells(name)
+        for record in (r for r in small.tolist() if "%" in str(cells[r])):
+            raise table.refusal(name, record, "is a percentage. Give the amount.")
     huge = np.isfinite(values) & (abs(values) > LARGEST_AMOUNT)
     refuse_any(table, name, huge, f"is beyond {LARGEST_AMOUNT:g}. Mend it, or use a larger unit.")
     return values

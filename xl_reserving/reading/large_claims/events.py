@@ -13,6 +13,7 @@ from xl_reserving.reading.large_claims.columns import (
     refuse_false_totals,
     refuse_repeats,
 )
+from xl_reserving.reading.large_claims.unread import refuse_unread
 from xl_reserving.reading.numbers import is_number, shown
 from xl_reserving.reading.options import Options
 from xl_reserving.reading.options import event_keys as keys
@@ -39,6 +40,14 @@ _POLICIES = [
         required=False,
     ),
 ]
+_HINTS = {
+    "deductible": "deduct|^ded$|retention|priorit|attach|franchise|selbstbe|^sb$",
+    "limit": "limit|haftung|plafond|hoechst",
+    "reported": "report(?!.*date)|meld(?!.*datum)",
+    "": "share|particip|coinsur|anteil|^beteiligung|mitversich",
+}
+_TERMS = [field for field in _POLICIES if field.name in _HINTS]
+_IN_UNITS = 100_000  # Beside such a sum insured, no amount is below 1.
 _CV = {"cv", "cov", "vk", "vko", "variationskoeffizient", "coefficientofvariation"}
 
 
@@ -46,16 +55,20 @@ def read_event(policies: Grid, curves: Grid, options: Options) -> Event:
     table = read_table(policies, _POLICIES, options)
     if not len(table):
         raise ReservingError(f"{policies.name} has headers but no policies.")
+    refuse_unread(table, _TERMS, _HINTS)
     refuse_false_totals(table, "curve", "intensity")
     names = table.texts("policy") if "policy" in table else [str(r + 1) for r in range(len(table))]
     refuse_repeats(table, "policy", names)
     insured, deductible = amounts(table, "sum_insured"), amounts(table, "deductible", 0.0)
     limit = amounts(table, "limit", np.nan)
     refuse_any(table, "limit", limit == 0, "is 0. Give the limit, or leave it blank for none.")
+    for name, values in (("deductible", deductible), ("limit", limit)):
+        slight = (values > 0) & (values < 1) & (insured >= _IN_UNITS)
+        refuse_any(table, name, slight, "looks like a share of the sum insured. Give the amount.")
     reported, sd = amounts(table, "reported", np.nan), amounts(table, "reported_sd", np.nan)
     if options[keys.REPORTS]:
-        reason = "is blank, but a report needs its standard deviation; 0 makes it certain."
-        refuse_any(table, "reported_sd", np.isnan(sd) & ~np.isnan(reported), reason)
+        reason = "needs its standard deviation, under the header reported_sd; 0 makes it certain."
+        refuse_any(table, "reported", np.isnan(sd) & ~np.isnan(reported), reason)
     else:
         reported = np.full(len(table), np.nan)
     return Event(

@@ -8,6 +8,7 @@ from xl_reserving.engine.large_claims.case import Index, Note, Series
 from xl_reserving.reading.grid import Grid
 from xl_reserving.reading.large_claims.claims import ReadClaims
 from xl_reserving.reading.large_claims.columns import one_of, refuse_any, refuse_repeats
+from xl_reserving.reading.large_claims.unread import refuse_unread
 from xl_reserving.reading.numbers import is_number
 from xl_reserving.reading.options import Options
 from xl_reserving.reading.tables import Field, Records, find_header, read_table
@@ -46,6 +47,7 @@ _INDEX = [
 def read_index(grid: Grid, options: Options) -> Index:
     table = read_table(grid, _INDEX, options)
     one_of(table, "claims", "clause")
+    refuse_unread(table, _INDEX, {}, figures="claims" not in table or "clause" not in table)
     refuse_repeats(table, "year", table.years("year").tolist())
     return Index(_levels(table, "claims"), _levels(table, "clause"))
 
@@ -58,10 +60,17 @@ def _levels(table: Records, name: str) -> Series:
     if len(order) and levels[order].max() < 0.25:
         raise table.refusal(name, order[0], f"looks like a rate. {mend}")
     growth = np.diff(np.log(levels[order])) / np.diff(years[order])
+    if len(order) > 3 and (growth < 0).any() and _just_above_base(levels[order]):
+        reason = f"looks like a factor on the year before. {mend} If it is a level, scale the index"
+        raise table.refusal(name, order[0], f"{reason} so that its first year is 100.")
     if (wild := (growth > np.log(2)) | (growth < np.log(0.7))).any():
         reason = f"is far from the level of the year before. {mend} Keep one base year throughout."
         raise table.refusal(name, order[wild.argmax() + 1], reason)
     return tuple(zip(years[order].tolist(), levels[order].tolist(), strict=True))
+
+
+def _just_above_base(levels: Floats) -> bool:
+    return any(base < levels.min() and levels.max() < 1.12 * base for base in (1, 100))
 
 
 def _vector(grid: Grid, years: range, options: Options) -> Floats:

@@ -1,5 +1,6 @@
 """A table of treaties, a row for each layer, to a `Programme`."""
 
+import re
 from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
@@ -19,6 +20,7 @@ from xl_reserving.engine.reinsurance.treaties import (
 from xl_reserving.reading.grid import Cell, Grid
 from xl_reserving.reading.large_claims.columns import (
     SEGMENT_FIELD,
+    SEGMENT_HINT,
     amounts,
     chosen_segment,
     fractions,
@@ -28,6 +30,7 @@ from xl_reserving.reading.large_claims.columns import (
     segments,
     words,
 )
+from xl_reserving.reading.large_claims.unread import refuse_unread
 from xl_reserving.reading.options import Options
 from xl_reserving.reading.options.input_keys import SEGMENT
 from xl_reserving.reading.options.keys import BadValue, read_number
@@ -64,6 +67,17 @@ _FIELDS = [
     SEGMENT_FIELD,
     *(Field(name, aliases, required=False) for name, aliases in _OPTIONAL.items()),
 ]
+_HINTS = {
+    "aad": "^aad|agg.*(ded|ret)|jahres.*(selbst|sb)",
+    "aggregate_limit": "^aal|agg.*(lim|max|cap)|jahres.*(haft|lim|max)",
+    "limit": "limit|haftung|plafond",
+    "reinstatements": "reinst|wiederauf",
+    "clause": "clause|klausel|index|stabili",
+    "quota_share_order": "order|inur|reihenfolge|vorweg",
+    **SEGMENT_HINT,
+}
+_YEARLY = re.compile(r"agg|annual|year|jahr|jähr|p\. ?a\b", re.IGNORECASE)
+"""In brackets, which are otherwise taken for a unit."""
 _CLAUSES: dict[Clause, tuple[str, ...]] = {
     "none": ("no", "keine", "nein", "ohne"),
     "full": ("voll",),
@@ -86,6 +100,11 @@ def read_treaties(grid: Grid, options: Options) -> ReadTreaties:
     table = read_table(
         replace(grid, rows=[[*map(_bounded, row)] for row in grid.rows]), _FIELDS, options
     )
+    refuse_unread(table, _FIELDS, _HINTS, figures=True)
+    for name, yearly in (("priority", "aad"), ("limit", "aggregate_limit")):
+        if name in table and len(table) and _YEARLY.search(table.header(name)):
+            reason = f"would apply to each claim. If it is for all of a year, head it {yearly}"
+            raise table.refusal(name, 0, f"{reason}; if not, just {name}.")
     refuse_false_totals(table, "priority")
     table, others = chosen_segment(table, "treaties")
     if options[SEGMENT] is None and len(present := list(filter(None, segments(table)))) > 1:
@@ -113,7 +132,7 @@ def read_treaties(grid: Grid, options: Options) -> ReadTreaties:
                 "origins. An origin has one quota share: give it once, or the same in each row.",
             )
     programme = Programme(tuple(layers.values()), tuple(shares.values()))
-    # A column that is passed over here may well be a term of the treaty.
+    # Even a column of words may be a term of the treaty.
     notes = tuple(note._replace(warning=True) for note in passed_over(table, "treaties"))
     return ReadTreaties(programme, (*others, *notes), table, list(layers))
 
