@@ -1,12 +1,12 @@
 """The treaties as they bear on one book: a slot for each origin and each layer that covers it."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from xl_reserving.engine.core.arrays import Floats, Ints
+from xl_reserving.engine.core.lazy import cached_property
 from xl_reserving.engine.large_claims.case import Basis
 from xl_reserving.engine.large_claims.histories import thresholds
 from xl_reserving.engine.large_claims.model import Model

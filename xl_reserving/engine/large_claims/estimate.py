@@ -4,7 +4,6 @@ Whatever is a fixed part of every payment is exact. Only the layers' losses come
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from xl_reserving.engine.core.arrays import Floats, Ints, ratio
 from xl_reserving.engine.core.cache import remembered
 from xl_reserving.engine.core.distribution import Distribution
+from xl_reserving.engine.core.lazy import cached_property
 from xl_reserving.engine.core.runner import refuse_long_work
 from xl_reserving.engine.large_claims.case import Basis, Case, Horizon, Sampling
 from xl_reserving.engine.large_claims.cover import Cover, cover_of

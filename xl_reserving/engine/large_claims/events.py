@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from xl_reserving.engine.core.arrays import Floats, ratio
+from xl_reserving.engine.core.lazy import cached_property
 from xl_reserving.engine.reinsurance.expected import normal_layer
 from xl_reserving.engine.reinsurance.treaties import in_layer
 

@@ -1,11 +1,11 @@
 """Which claims are large, and their histories year by year (sections 2 and 3.1 of the paper)."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from xl_reserving.engine.core.arrays import Flags, Floats, Ints
+from xl_reserving.engine.core.lazy import cached_property
 from xl_reserving.engine.large_claims.case import Case, Claims
 from xl_reserving.engine.large_claims.prices import claims_prices
 

@@ -1,12 +1,12 @@
 """The large-claim model fitted to a book, and its exact expected payments."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from xl_reserving.engine.core.arrays import Floats, Ints
 from xl_reserving.engine.core.errors import ReservingError
+from xl_reserving.engine.core.lazy import cached_property
 from xl_reserving.engine.large_claims import starts as starting
 from xl_reserving.engine.large_claims.annuities import annuities_of
 from xl_reserving.engine.large_claims.case import Case

@@ -1,12 +1,12 @@
 """The pools: what claims paid in the year after each state, and where they went (sections 2, 3.3)."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from xl_reserving.engine.core.arrays import Floats, Ints, ratio
 from xl_reserving.engine.core.errors import ReservingError
+from xl_reserving.engine.core.lazy import cached_property
 from xl_reserving.engine.large_claims.case import Case
 from xl_reserving.engine.large_claims.histories import Histories
 

@@ -1,11 +1,11 @@
 """Expected payments, exactly: recursions over the pools, without any simulation."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from xl_reserving.engine.core.arrays import Floats
+from xl_reserving.engine.core.lazy import cached_property
 from xl_reserving.engine.large_claims.annuities import Annuities
 from xl_reserving.engine.large_claims.pools import Pools
 
