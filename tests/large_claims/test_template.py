@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from tests.hosts.libreoffice import recalculate
-from tests.large_claims.data import LAYER, hand, total
+from tests.large_claims.data import LAYER, hand, records, total
 from tests.shared import rows_of
 from xl_reserving import ReservingError
 from xl_reserving import functions as f
@@ -76,6 +76,19 @@ def test_run_gives_the_functions_figures_in_a_workbook_without_formulas(template
     assert not [
         cell for sheet in workbook for row in sheet for cell in row if cell.data_type == "f"
     ]
+
+
+def test_long_lists_are_whole_but_print_only_in_part(template, tmp_path):
+    outcome, summary = results(filled(template, {layout.TRIANGLE: ()}), tmp_path)
+    stored, workbook = read_book(outcome.results), openpyxl.load_workbook(outcome.results)
+    *claims, last = records(stored.named("Result_claims").rows)
+    known = [claim["Gross"] for claim in claims if claim["Large since"]]
+    assert known == sorted(known, reverse=True)
+    assert [sum(c["Gross"] for c in claims), last["Gross"]] == pytest.approx([summary["Gross"]] * 2)
+    assert stored.named("Input_Claims").height == len(TABLES[layout.CLAIMS])
+    for name, most in (("Claims", 40), ("Cash flows", 55), ("Input", 150)):
+        assert int(workbook[name].print_area.rpartition("$")[2]) <= most < workbook[name].max_row
+        assert "print" in workbook[name]["B2"].value
 
 
 def test_a_workbook_of_format_1_keeps_its_figures(tmp_path):

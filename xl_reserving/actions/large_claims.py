@@ -104,7 +104,7 @@ def _review_claims(review: Review, result: Estimate, options: Options) -> None:
     review.warnings += [test.meaning for test in tests if test.p_value < SIGNIFICANCE]
     review.tables |= {
         "origins": estimates.origin_table(result),
-        "claims": estimates.claim_table(result),
+        "claims": estimates.dearest_first(estimates.claim_table(result)),
         "flows": estimates.cashflow_table(result),
         "quantiles": estimates.quantile_table(result),
         "risk": estimates.risk_table(result, basis, level),

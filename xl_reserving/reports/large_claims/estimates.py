@@ -113,6 +113,14 @@ def claim_table(estimate: Estimate) -> Table:
     )
 
 
+def dearest_first(claims: Table) -> Table:
+    """The claim table with its known claims in falling order of gross."""
+    gross, known = np.array(claims["Gross"].values), claims["Large since"].values
+    count = sum(year is not None for year in known)
+    rows = [*np.argsort(-gross[:count], kind="stable"), *range(count, len(gross))]
+    return Table([Column(c.header, [c.values[r] for r in rows], c.kind) for c in claims.columns])
+
+
 def layer_table(estimate: Estimate, level: float) -> Table:
     layers, ceded = estimate.case.programme.layers, estimate.by_layer()
     has_quota = bool(estimate.cover.quota_share.any())

@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 
 from xl_reserving.reports.large_claims.estimates import SCOPE
 from xl_reserving.reports.table import Column, Table, Value
-from xl_reserving.reports.workbook import Chart, Document, Figure, Series, Sheet, style
+from xl_reserving.reports.workbook import Block, Chart, Document, Figure, Series, Sheet, style
 from xl_reserving.reports.workbook.cells import Constant, Placed
-from xl_reserving.reports.workbook.sheet import Piece
+from xl_reserving.reports.workbook.sheet import LEFT, Piece
 
 _MOST_INPUT_ROWS = 100_000
+_PRINTED_CLAIMS, _PRINTED_YEARS = 35, 50  # A page of each.
+_PRINTED_INPUT = 101, 20  # Rows and columns.
 _ERRORS = "An error is a Monte Carlo standard error."
 
 
@@ -62,6 +64,7 @@ def results_workbook(review: Review) -> Document:
     book = _Book(document, review)
     if "origins" in review.tables:
         book.summary(summary)
+        book.best_estimates(summary)
         book.risk()
         book.combined()
         book.diagnostics()
@@ -75,9 +78,7 @@ def results_workbook(review: Review) -> Document:
     if review.notes:
         checks.heading("How the input was read and modelled")
         checks.bullets(review.notes)
-    _inputs(
-        document.sheet("Input", "Input", "The tables as they were given.", landscape=True), review
-    )
+    _inputs(document, review)
     document.stamp(review.stamp)
     return document
 
@@ -98,6 +99,17 @@ class _Book:
         placed = sheet.table(table, heading, note, name=f"Result_{key}")
         if not heading:
             sheet.freeze(placed.block)
+        return placed
+
+    def long_table(self, key: str, name: str, title: str, note: str, printed: int) -> Placed:
+        """On a sheet of its own, of which one page is printed."""
+        table = self.review.tables[key]
+        cut = len(table.columns[0].values) > printed
+        note += f" Only the first {printed} rows are printed." * cut
+        sheet = self.sheet(name, title, note, landscape=len(table.columns) > 10)
+        placed = self.place(sheet, key)
+        if cut:
+            _print_page(sheet, placed.block[: 1 + printed, :])
         return placed
 
     def summary(self, sheet: Sheet) -> None:
@@ -134,6 +146,8 @@ class _Book:
             sheet.line(Piece(label, style.LABEL, 0.75), Piece(value, amount, 0.25))
         sheet.skip(12)
 
+    def best_estimates(self, summary: Sheet) -> None:
+        """Their sheets, and their charts on the summary."""
         origins = self.place(
             self.sheet(
                 "Origins",
@@ -142,12 +156,11 @@ class _Book:
             ),
             "origins",
         )
-        self.place(self.sheet("Claims", "By claim", f"Undiscounted. {_ERRORS}"), "claims")
-        if "layers" in review.tables:
+        note = f"Undiscounted, the dearest known claims first. {_ERRORS}"
+        self.long_table("claims", "Claims", "By claim", note, _PRINTED_CLAIMS)
+        if "layers" in self.review.tables:
             self.place(self.sheet("Layers", "By layer", _ERRORS), "layers")
-        flows = self.place(
-            self.sheet("Cash flows", "Expected payments", _ERRORS, landscape=False), "flows"
-        )
+        flows = self.long_table("flows", "Cash flows", "Expected payments", _ERRORS, _PRINTED_YEARS)
         for title, placed, x in (
             ("by origin", origins, "Origin"),
             ("by calendar year", flows, "Year"),
@@ -159,7 +172,7 @@ class _Book:
             ]
             cut = ", the first 40" * (placed.body.height > 40)
             step = -(-min(placed.body.height, 40) // 12)
-            sheet.charts(
+            summary.charts(
                 Chart(f"Expected payments {title}{cut}", series, "stacked", x_step=step), height=250
             )
 
@@ -189,12 +202,13 @@ class _Book:
         )
         charts = sheet.charts(height=250)
         self.place(sheet, "quantiles", "The total")
-        self.place(
+        by_origin = self.place(
             sheet,
             "risk",
             f"By origin, {basis}",
             "Risk capital is the quantile less the best estimate.",
         )
+        _print_page(sheet, by_origin.block)  # What follows are the charts' points.
         bins = self.place(sheet, "histogram", f"Histogram of the total, {basis}")
         runs = self.place(
             sheet,
@@ -248,7 +262,7 @@ class _Book:
             sheet.charts(
                 Chart("Change in the best estimate", series, "bars", y_format="0%"), height=420
             )
-        sheet = self.sheet("Diagnostics", "Does the model fit?")
+        sheet = self.sheet("Diagnostics", "Does the model fit?", landscape=False)
         self.place(
             sheet,
             "independence",
@@ -259,7 +273,9 @@ class _Book:
             self.place(sheet, "late", "Late large claims")
         if "backtest" in tables:
             note = "The gross paid since earlier year-ends. A deviation beyond 2 is hardly chance."
-            self.place(self.sheet("Back-test", "The model at earlier year-ends", note), "backtest")
+            self.place(
+                self.sheet("Back-test", "The model at earlier year-ends", note, False), "backtest"
+            )
         self.place(
             self.sheet(
                 "Pools",
@@ -318,9 +334,26 @@ class _Book:
             self.place(sheet, "policies", "By policy")
 
 
-def _inputs(sheet: Sheet, review: Review) -> None:
+def _print_page(sheet: Sheet, last: Block) -> None:
+    sheet.page.print_area = Block(sheet.name, 0, 0, last.top + last.height, last.left + last.width)
+    sheet.page.one_page = True
+
+
+def _inputs(document: Document, review: Review) -> None:
     """The longest table comes last."""
-    for name, rows in sorted(review.given.items(), key=lambda item: len(item[1])):
+    most_rows, most_columns = _PRINTED_INPUT
+    given = sorted(review.given.items(), key=lambda item: len(item[1]))
+    large = [n for n, rows in given if len(rows) > most_rows or len(rows[0]) > most_columns]
+    unprinted = f" Too large to print: {', '.join(large).replace('_', ' ')}." * bool(large)
+    sheet = document.sheet(
+        "Input", "Input", f"The tables as they were given.{unprinted}", landscape=True
+    )
+    width = 11  # The subtitle's.
+    for name, rows in sorted(given, key=lambda item: item[0] in large):
+        if name not in large:
+            width = max(width, len(rows[0]))
+        elif name == large[0]:
+            sheet.page.print_area = Block(sheet.name, 0, 0, sheet.row, LEFT + width)
         sheet.heading(name.replace("_", " "))
         if len(rows) > _MOST_INPUT_ROWS:
             sheet.note(
