@@ -219,6 +219,8 @@ def test_layers_may_touch_be_unlimited_or_be_placed_in_parts():
 def test_no_treaty_at_all_must_be_said():
     with pytest.raises(ReservingError, match="The treaties have no row"):
         net(cover=[["priority", "limit"], [None, None]])
+    with pytest.raises(ReservingError, match="The treaties have no row"):
+        f.XL_QUANTILE(TINY, [["priority", "limit"], [None, None]], 0.9, None, OPTIONS)
     assert net(cover=[["priority", "share"], [None, 0]]) == f.XL_GROSS_BE(TINY, None, OPTIONS)
 
 

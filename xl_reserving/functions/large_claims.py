@@ -29,12 +29,17 @@ from xl_reserving.reports.large_claims import estimates as tables
 from xl_reserving.reports.table import Table
 
 
-def _best(result: Estimate, basis: Basis, origin: Grid | None) -> ByOrigin:
+def _require_treaties(result: Estimate, basis: Basis) -> None:
+    """A single figure cannot show that the range of treaties was empty."""
     programme = result.case.programme
     if basis != "gross" and not (programme.layers or programme.quota_shares):
         raise ReservingError(
             "The treaties have no row. Give a layer or, for no cover at all, a row with a share of 0."
         )
+
+
+def _best(result: Estimate, basis: Basis, origin: Grid | None) -> ByOrigin:
+    _require_treaties(result, basis)
     return by_origin(result.by_origin(basis).values, [*map(str, result.origins)], origin)
 
 
@@ -44,6 +49,7 @@ def _measure(
     origin: Grid | None,
     options: Options,
 ) -> ByOrigin:
+    _require_treaties(result, options[BASIS])
     paths = result.paths(options[BASIS], options[HORIZON])
     of_origin = cache(lambda at: measure(Distribution(paths[at] if at >= 0 else paths.sum(axis=0))))
     return by_origin(of_origin, [*map(str, result.origins)], origin)
