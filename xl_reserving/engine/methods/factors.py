@@ -38,6 +38,11 @@ class Links:
         return self.used & self.start.astype(bool)
 
     @cached_property
+    def observed(self) -> Flags:
+        """By step: is any ratio kept?"""
+        return np.logical_or.reduce(self.used)
+
+    @cached_property
     def weights(self) -> Floats:
         """Signed, under the volume average, as in the ratio of column sums."""
         return self._kept(weight_of(self.start, self.alpha))
@@ -57,7 +62,7 @@ class Links:
         factors = ratio(developed, self.column_weights)
         if np.count_nonzero(self.column_weights) < len(factors):
             # Nothing to develop from, and no movement.
-            factors[~np.logical_or(self.column_weights, ends) & self.used.any(axis=0)] = 1.0
+            factors[~np.logical_or(self.column_weights, ends) & self.observed] = 1.0
         return factors
 
     def _kept(self, amounts: Floats) -> Floats:

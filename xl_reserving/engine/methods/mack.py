@@ -6,6 +6,7 @@ estimates", with the weights and the tail of Mack (1999):
     E[C_{i,k+1} | C_ik] = f_k C_ik          Var[C_{i,k+1} | C_ik] = sigma_k^2 |C_ik|^(2 - alpha)
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -73,16 +74,39 @@ class PredictionError:
 
 
 def mack_error(model: MackModel) -> PredictionError:
-    """Mack's mean squared error of prediction, in a form that divides by no factor or amount."""
-    later = model.chain.to_ultimate[1:]
-    process = model.step_variances.dot(later**2)
-    # How far each ultimate moves with each factor. Origins share the factors, hence the total.
-    leverage = model.chain.expected * later
-    leverage = np.concatenate((leverage, np.add.reduce(leverage, keepdims=True)))
-    parameter = (leverage**2).dot(model.factor_variances)
-    return PredictionError(
-        np.concatenate((process, np.add.reduce(process, keepdims=True))), parameter
-    )
+    """Mack's mean squared error of prediction, by a recursion that divides by no factor or amount."""
+    chain, power = model.chain, 2 - model.alpha
+    factors, ages = chain.factors.tolist(), chain.timing.age.tolist()
+    variances, factor_variances = model.variances.tolist(), model.factor_variances.tolist()
+
+    # From the last step back: the ultimate's two variances, for an amount of 1 before each step.
+    steps = len(factors)
+    unit_process, unit_parameter, shared = [0.0] * (steps + 1), [0.0] * (steps + 1), [0.0] * steps
+    later = 1.0  # The squared factor from the step's end to the ultimate.
+    for k in range(steps - 1, -1, -1):
+        f = factors[k]
+        shared[k] = factor_variances[k] * later
+        carried = abs(f) ** power * unit_process[k + 1] if f else 0.0
+        unit_process[k] = variances[k] * later + carried
+        unit_parameter[k] = shared[k] + f * f * unit_parameter[k + 1]
+        later *= f * f
+
+    process, parameter, joining = [], [], [0.0] * (steps + 1)
+    for latest, age in zip(chain.latest.tolist(), ages, strict=True):
+        process.append(abs(latest) ** power * unit_process[age] if latest else 0.0)
+        parameter.append(latest * latest * unit_parameter[age])
+        joining[age] += latest
+
+    # Origins share the factors, so the total's parameter error goes by all that takes each step.
+    taking = total = 0.0
+    for k in range(steps):
+        taking += joining[k]
+        total += taking * taking * shared[k]
+        taking *= factors[k]
+    process.append(sum(process))
+    if not math.isfinite(process[-1] + total):
+        raise OverflowError("Mack's error is not finite.")
+    return PredictionError(np.array(process), np.array([*parameter, total]))
 
 
 def mack_model(fit: ChainLadder) -> MackModel:
@@ -108,7 +132,7 @@ def _variances(fit: ChainLadder) -> Floats:
 def _stayed_at_zero(links: Links) -> Flags:
     """The steps in which all stood at zero and stayed there: no variation was seen."""
     any_amount = links.used & np.logical_or(links.start, links.end)
-    return np.asarray(links.used.any(axis=0) & ~any_amount.any(axis=0))
+    return links.observed & ~any_amount.any(axis=0)
 
 
 def _needed(fit: ChainLadder) -> Flags:

@@ -62,7 +62,7 @@ def payout_of(paid: Triangle, ultimate: Floats, judgement: Judgement) -> Payout:
     )
     # Before payments move from a total of zero, the quota is zero: the factor is as good as infinite.
     links = choose_links(paid, own)
-    from_zero = places(np.isnan(links.factors) & links.used.any(axis=0))
+    from_zero = places(np.isnan(links.factors) & links.observed)
     own = replace(own, select=tuple((step, 1 / ROUNDING) for step in from_zero.tolist()))
     # Each origin's shares do not depend on its amount, and one that has paid nothing needs them too.
     unit = np.ones(len(paid.origins))

@@ -80,8 +80,9 @@ def read_clean(grid: Grid, options: Options) -> ReadTriangle | None:
         remarks=partial(_remarks, remarks, grid, edge, count),
         periods=labels.periods,
     )
-    # These are the same for every staircase of this size.
-    vars(triangle).update(age=shape.age.copy(), has_link=shape.has_link.copy())
+    # A staircase need not work these out.
+    latest = values[:, ::-1].diagonal().copy()
+    vars(triangle).update(age=shape.age.copy(), has_link=shape.has_link.copy(), latest=latest)
     return triangle
 
 

@@ -106,7 +106,7 @@ class Rates:
 
     @property
     def _unknown(self) -> np.ndarray:
-        return ~self.cells.used.any(axis=0) & ~self.experience.selected
+        return ~self.cells.observed & ~self.experience.selected
 
     def _require_all(self) -> None:
         for column in np.flatnonzero(self._unknown):

@@ -47,7 +47,7 @@ def from_factors(experience: Experience, factors: Floats) -> Development:
     links = experience.links
     factors = experience.with_selections(np.where(np.isnan(factors), experience.factors, factors))
     ahead = experience.ahead[1:]
-    from_zero = np.isnan(factors) & links.used.any(axis=0)
+    from_zero = np.isnan(factors) & links.observed
     for step in np.flatnonzero(ahead & ~from_zero & ~(factors > 0)):
         reason = None if np.isnan(factors[step]) else f"its factor is {factors[step]:.4g}"
         raise experience.no_estimate(int(step) + 1, reason)

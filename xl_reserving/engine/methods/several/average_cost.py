@@ -43,7 +43,7 @@ def average_cost(amounts: Experience, counts: Experience) -> AverageCost:
     factors = np.nan_to_num(of_counts.factors, nan=1.0) * np.nan_to_num(of_costs.factors, nan=1.0)
     if triangle.short_months:
         # It is the amounts that are even within a step, and not their averages.
-        in_part = ~of_costs.links.used.any(axis=0) & ~amounts.selected[1:] & (amounts.factors > 0)
+        in_part = ~of_costs.links.observed & ~amounts.selected[1:] & (amounts.factors > 0)
         factors = np.where(in_part, amounts.factors, factors)
         factors = short_diagonal.recut_factors(factors, triangle, amounts.judgement)
     tails = [fit.tail for fit in (of_costs, of_counts) if fit.tail]
