@@ -1,12 +1,12 @@
 """Several lines of business together."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from xl_reserving.engine.core.arrays import Floats
 from xl_reserving.engine.core.errors import ReservingError
+from xl_reserving.engine.core.lazy import cached_property
 from xl_reserving.engine.core.triangle import Triangle
 from xl_reserving.engine.methods.one_triangle.experience import Experience
 from xl_reserving.engine.methods.one_triangle.methods import Outcome

@@ -1,8 +1,8 @@
 """Bornhuetter-Ferguson, Cape Cod and the other methods."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
+from xl_reserving.engine.core.lazy import cached_property
 from xl_reserving.engine.core.projection import Projection
 from xl_reserving.engine.core.triangle import Triangle
 from xl_reserving.engine.methods.judgement import Judgement

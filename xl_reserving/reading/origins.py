@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 from datetime import timedelta
-from functools import cached_property
 
 from xl_reserving.engine.core.errors import ReservingError
+from xl_reserving.engine.core.lazy import cached_property
 from xl_reserving.reading.dates import parse_date
 from xl_reserving.reading.grid import Cell, CellError, Grid
 from xl_reserving.reading.numbers import parse_number, shown

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from xl_reserving.engine.core.arrays import Floats, ratio
-from xl_reserving.engine.core.distribution import Distribution, require_paths_for
+from xl_reserving.engine.core.distribution import Distribution, reaches, require_paths_for
 from xl_reserving.engine.simulation.settings import Horizon
 from xl_reserving.engine.simulation.simulation import Simulation
 from xl_reserving.reports.table import Column, Table, origin_column, with_total
@@ -44,7 +44,7 @@ def summary_table(
 def quantile_table(simulation: Simulation, levels: Sequence[float] = LEVELS) -> Table:
     """The total on both horizons, at those of the levels that some path lies beyond."""
     paths, reserve = simulation.settings.paths, simulation.outstanding.reserve.sum()
-    levels = [level for level in levels if paths * min(level, 1 - level) > 1 - 1e-6]
+    levels = [level for level in levels if reaches(paths, level)]
     columns = [Column("Level", levels, "percent")]
     horizons: dict[str, Horizon] = {"Ultimate": "ultimate", "One-year": "one_year"}
     for name, horizon in horizons.items():

@@ -106,12 +106,17 @@ class Distribution:
         return np.sort(above[: high - low + 1])
 
 
+def reaches(paths: int, level: float) -> bool:
+    """Does a path lie beyond the level?"""
+    return paths * min(level, 1 - level) > 1 - 1e-6
+
+
 def require_paths_for(level: float, paths: int) -> None:
     """Refuse a level that is no probability, or that no path lies beyond."""
     if not 0 < level < 1:
         mend = f" For a percentage, write {level:g}%." if 1 < level < 100 else ""
         raise ReservingError(f"The level is {level:g}, and must lie between 0 and 1.{mend}")
-    if paths * min(level, 1 - level) < 1 - 1e-6:
+    if not reaches(paths, level):
         raise ReservingError(
             f"None of {paths} paths lies beyond the level {100 * level:.10g}%. "
             "Ask for more paths, or for a level nearer the middle."

@@ -1,9 +1,10 @@
 """What a user should know of the fitted model: its choices, fallbacks and limits."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
+from xl_reserving.engine.core.wording import listed
 from xl_reserving.engine.large_claims.case import Note
 from xl_reserving.engine.large_claims.model import Model
 from xl_reserving.engine.large_claims.persistence import FEWEST_YEARS
@@ -28,11 +29,6 @@ def model_notes(model: Model) -> list[Note]:
         *_annuities(model),
         *_treaties(model),
     ]
-
-
-def listed(names: Sequence[object], most: int = 5) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(map(str, names[:most])) + more
 
 
 def _claims(model: Model) -> Iterator[Note]:

@@ -11,7 +11,6 @@ import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from xl_reserving.engine.closing.flows import Flows, Loadings
 from xl_reserving.engine.closing.memory import CdrQuantiles, Memory, Remembered, Stock
 from xl_reserving.engine.core.arrays import Floats
 from xl_reserving.engine.core.errors import ReservingError
+from xl_reserving.engine.core.lazy import cached_property
 from xl_reserving.layouts.closing import Printed, Wording
 from xl_reserving.layouts.format import VERSIONS
 from xl_reserving.reading.closing.blocks import Blocks, Sheets

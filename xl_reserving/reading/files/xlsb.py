@@ -8,8 +8,9 @@ import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property, partial
+from functools import partial
 
+from xl_reserving.engine.core.lazy import cached_property
 from xl_reserving.reading.book import Area, Book
 from xl_reserving.reading.files.archive import Archive
 from xl_reserving.reading.files.sheets import (

@@ -7,8 +7,9 @@ in one pass: openpyxl needs two, and python-calamine gives blanks for all three.
 import re
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache, partial
 
+from xl_reserving.engine.core.lazy import cached_property
 from xl_reserving.reading.book import Area, Book
 from xl_reserving.reading.files.archive import Archive, local
 from xl_reserving.reading.files.extent import xlsx_spans

@@ -4,6 +4,7 @@ import numpy as np
 
 from xl_reserving.engine.core.arrays import Flags, Floats, Ints
 from xl_reserving.engine.core.errors import ReservingError
+from xl_reserving.engine.core.wording import listed
 from xl_reserving.reading.grid import NOT_AVAILABLE
 from xl_reserving.reading.numbers import why_no_number
 from xl_reserving.reading.options import Options
@@ -11,7 +12,6 @@ from xl_reserving.reading.options import input_keys as keys
 from xl_reserving.reading.triangles.block import Block
 from xl_reserving.reading.triangles.diagonal import last_columns
 from xl_reserving.reading.triangles.oddities import name_cells
-from xl_reserving.reading.triangles.result import listed
 from xl_reserving.reading.triangles.shape import Shape
 
 

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from xl_reserving.engine.core.arrays import Flags, Floats, ratio
+from xl_reserving.engine.core.wording import listed
 from xl_reserving.reading.periods import index_of
-from xl_reserving.reading.triangles.result import ReadTriangle, listed
+from xl_reserving.reading.triangles.result import ReadTriangle
 
 
 def oddities(values: Floats, origins: Sequence[str], developments: Sequence[str]) -> list[str]:

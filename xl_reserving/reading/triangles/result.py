@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from xl_reserving.engine.core.triangle import Month, Triangle
+from xl_reserving.engine.core.wording import counted
 from xl_reserving.reading.periods import PERIOD_NAMES, Period
 
 
@@ -50,17 +51,8 @@ class ReadTriangle(Triangle):
         return (shape, f"The latest diagonal{date} totals {self.latest.sum():,.2f}.", *self.remarks)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def month_text(month: Month) -> str:
     return f"{month.year}-{month.month:02}"
-
-
-def listed(items: list[str], most: int = 4) -> str:
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more
 
 
 def where_read(first: str, last: str, origins: bool, header: bool) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 
 from xl_reserving.engine.core.errors import ReservingError
 from xl_reserving.engine.core.triangle import counting
+from xl_reserving.engine.core.wording import listed
 from xl_reserving.reading import dates
 from xl_reserving.reading.grid import Cell, Grid
 from xl_reserving.reading.limits import MOST_PERIODS
@@ -30,7 +31,7 @@ from xl_reserving.reading.triangles.orientation import (
     ordered_origins,
     oriented,
 )
-from xl_reserving.reading.triangles.result import ReadTriangle, listed, month_text, where_read
+from xl_reserving.reading.triangles.result import ReadTriangle, month_text, where_read
 from xl_reserving.reading.triangles.shape import Shape, by_calendar, by_development
 from xl_reserving.reading.triangles.view import too_large
 from xl_reserving.reading.words import says_increments

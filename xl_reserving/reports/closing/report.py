@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from xl_reserving.engine.closing.close import Result
+from xl_reserving.engine.core.wording import listed
 from xl_reserving.layouts.closing import Printed, Wording, figure_cells
 from xl_reserving.reports.table import TOTAL, Table, month_label
 from xl_reserving.reports.workbook import Document, Placed, Sheet, style
@@ -74,10 +75,6 @@ class Report:
             for place, cells in rows.items()
             if place not in self.to_fill_in
         ]
-
-
-def listed(names: Sequence[str], most: int = 6) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def emphasise(sheet: Sheet, placed: Placed, *rows: int) -> None:

@@ -9,9 +9,10 @@ import numpy as np
 from xl_reserving.engine.closing.checks import Check, Status
 from xl_reserving.engine.closing.close import Result
 from xl_reserving.engine.closing.segment import Segment
+from xl_reserving.engine.core.wording import listed
 from xl_reserving.layouts import closing as layout
 from xl_reserving.reports.closing import movement_tables, sheets, total_tables
-from xl_reserving.reports.closing.report import INCOMPLETE, Report, listed
+from xl_reserving.reports.closing.report import INCOMPLETE, Report
 from xl_reserving.reports.closing.segment_sheet import write_segment
 from xl_reserving.reports.table import TOTAL, Column, Table, percent, plain
 from xl_reserving.reports.workbook import Chart, Document, Figure, Series, Sheet, style

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from xl_reserving.engine.core.arrays import Floats, Ints, ratio
-from xl_reserving.engine.core.distribution import Distribution
+from xl_reserving.engine.core.distribution import Distribution, reaches
 from xl_reserving.engine.core.triangle import Triangle
 from xl_reserving.engine.large_claims.case import Basis, Case, Horizon
 from xl_reserving.engine.large_claims.combined import Combined
@@ -172,14 +172,10 @@ def cashflow_table(estimate: Estimate) -> Table:
     )
 
 
-def _reaches(paths: int, level: float) -> bool:
-    return paths * min(level, 1 - level) > 1 - 1e-6
-
-
 def _risk(name: str, distributions: Sequence[Distribution], level: float) -> list[Column]:
     """Quantiles are blank where no path lies beyond the level."""
     measures = np.full((4, len(distributions)), np.nan)
-    if _reaches(distributions[0].paths, level):
+    if reaches(distributions[0].paths, level):
         measures = np.array([(*d.quantile(level), *d.tvar(level)) for d in distributions]).T
     headers = (f"{name} {what}" for what in ("quantile", "quantile error", "TVaR", "TVaR error"))
     return [
@@ -204,7 +200,7 @@ def risk_table(estimate: Estimate, basis: Basis, level: float) -> Table:
 
 def quantile_table(estimate: Estimate) -> Table:
     """The total on each basis and horizon, at those of the levels that some path lies beyond."""
-    levels = [level for level in LEVELS if _reaches(estimate.sampling.paths, level)]
+    levels = [level for level in LEVELS if reaches(estimate.sampling.paths, level)]
     values, errors = [], []
     for name, horizon in HORIZONS.items():
         for basis in BASES:

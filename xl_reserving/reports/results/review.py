@@ -3,11 +3,11 @@
 import calendar
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 from xl_reserving.engine.core.distribution import Distribution
 from xl_reserving.engine.core.errors import ReservingError
+from xl_reserving.engine.core.lazy import cached_property
 from xl_reserving.engine.methods.chain_ladder import ChainLadder
 from xl_reserving.engine.methods.mack import MackModel, PredictionError
 from xl_reserving.engine.methods.one_triangle.methods import METHODS

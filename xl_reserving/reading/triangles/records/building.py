@@ -7,6 +7,7 @@ import numpy as np
 
 from xl_reserving.engine.core.arrays import Flags, Floats, Ints
 from xl_reserving.engine.core.errors import ReservingError
+from xl_reserving.engine.core.wording import counted, listed
 from xl_reserving.reading.options import input_keys as keys
 from xl_reserving.reading.origins import squeezed
 from xl_reserving.reading.periods import month_at
@@ -25,7 +26,7 @@ from xl_reserving.reading.triangles.records.movements import (
     codes_of,
     firsts,
 )
-from xl_reserving.reading.triangles.result import ReadTriangle, counted, listed, month_text
+from xl_reserving.reading.triangles.result import ReadTriangle, month_text
 
 _NO_SEGMENT = "(blank)"
 

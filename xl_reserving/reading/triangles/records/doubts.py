@@ -7,11 +7,11 @@ import numpy as np
 
 from xl_reserving.engine.core.arrays import Flags, Floats, Ints
 from xl_reserving.engine.core.errors import ReservingError
+from xl_reserving.engine.core.wording import counted, listed
 from xl_reserving.reading.grid import Cell
 from xl_reserving.reading.numbers import shown
 from xl_reserving.reading.options.method_keys import NEGATIVE_RESERVES
 from xl_reserving.reading.tables import Records
-from xl_reserving.reading.triangles.result import counted, listed
 from xl_reserving.reading.words import header_key
 
 _PAYMENT = re.compile(r"zahl|paid|payment|paiement", re.IGNORECASE)

@@ -2,12 +2,12 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from xl_reserving.engine.core.arrays import Flags, Floats, Ints
 from xl_reserving.engine.core.errors import ReservingError
+from xl_reserving.engine.core.lazy import cached_property
 from xl_reserving.reading.limits import MOST_PERIODS
 from xl_reserving.reading.options import input_keys as keys
 from xl_reserving.reading.periods import PERIOD_NAMES, Period, index_of
