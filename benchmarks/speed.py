@@ -43,7 +43,14 @@ def race(name, peer, target, ours, theirs, rounds=15, our_runs=3):
     mine, others = map(min, zip(*times, strict=True))
     ratio = others / mine
     met = ("", "") if target is None else (f"{target}×", "yes" if ratio >= target else "**no**")
-    show(name, peer, f"{1000 * mine:,.2f} ms", f"{1000 * others:,.1f} ms", f"{ratio:.1f}×", *met)
+    show(
+        name,
+        peer,
+        f"{1000 * mine:,.2f} ms",
+        f"{1000 * others:,.1f} ms",
+        f"{ratio:.{1 if ratio > 2 else 2}f}×",
+        *met,
+    )
 
 
 def show(*cells):
