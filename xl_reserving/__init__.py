@@ -2,5 +2,5 @@
 
 from xl_reserving.engine.core.errors import ReservingError
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = ["ReservingError", "__version__"]

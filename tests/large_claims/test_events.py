@@ -93,6 +93,7 @@ def test_a_bad_policy_is_named(change, message):
 
 def test_a_policys_other_columns_pass():
     more = {"Postcode": 8001, "Year built": 1970, "Premium": 3, "Report date": "2025-02-01"}
+    more |= {"Reporting unit": "North", "Meldestatus": "offen"}
     policies = [[*POLICIES[0], *more], *([*row, *more.values()] for row in POLICIES[1:])]
     assert f.EVENT_LOSS(policies, CURVES) == f.EVENT_LOSS(POLICIES, CURVES)
 

@@ -156,7 +156,17 @@ def test_a_treaty_term_under_an_unknown_header_is_refused(header, cell, mend):
 def test_harmless_treaty_columns_pass():
     more = {"Reinsurer": "A Re", "Comment": "2 left", "Treaty no.": 4711, "Currency": "EUR"}
     more |= {"name": "First", "Layer": 1, "Rückversicherer": "1. Rück", "Rating": "AA", "#": 1}
+    more |= {"Description": "500 xs 400", "ROL": 0.1, "Brokerage": 0.1, "Last updated": 46000}
     assert net(cover=treaties({"priority": 400, "limit": 500, **more})) == net()
+    assert net(cover=[["Priorität (Basisjahr 2020)", "limit"], [400, 500]]) == net()
+
+
+def test_levels_that_stay_near_their_base_are_levels():
+    levels = zip(range(2020, 2026), [100.6, 101, 100.6, 103.5, 105.7, 106.8], strict=True)
+    index = [[year, level] for year, level in levels]
+    doubled = [[year, 2 * level] for year, level in index]
+    header = [["year", "claims"]]
+    assert net(index=header + index) == pytest.approx(net(index=header + doubled))
 
 
 MORTALITY = [["age", "q"], *([age, 0.1] for age in range(60, 70))]
@@ -171,7 +181,9 @@ ANNUITIES = [["claim", "amount", "age"], ["H", 10, 65]]
         ("claims", "Spartenschlüssel", True),
         ("claims", "incurred", False),
         ("claims", "Reserve Vorjahr", False),
+        ("claims", "Kundensegment", False),
         ("index", "Lohnindex", True),
+        ("index", "Change %", False),
         ("annuities", "Indexation", True),
         ("annuities", "Date of death", True),
         ("annuities", "Barwert", False),

@@ -15,6 +15,7 @@ from tests.reading import workbooks
 from tests.reading.samples import HANDBOOK, NA, amounts, changed, labelled, read, refused
 from tests.reading.workbooks import wide, xlsb_cell
 from tests.shared import missing
+from xl_reserving import ReservingError
 from xl_reserving.reading import limits
 from xl_reserving.reading.files import book_from_bytes, data_sheet, read_book, read_range, select
 from xl_reserving.reading.grid import UNCALCULATED, CellError
@@ -356,7 +357,7 @@ def test_a_number_in_a_title_does_not_settle_the_decimal_separator(title):
 
 @pytest.mark.parametrize(
     ("header", "other", "separator"),
-    [("Beleg", "2020.0012{}", ";"), ("Periode", "00{}.2025", ";"), ("Beleg", "B{}", ",")],
+    [("Beleg", "2020.0012{}", ";"), ("Periode", "00{}.2025", ";")],
 )
 def test_thousands_in_a_column_outweigh_the_other_columns(header, other, separator):
     rows = [(2024, 2024, "850"), (2024, 2025, "1.200"), (2025, 2025, "975")]
@@ -364,3 +365,12 @@ def test_thousands_in_a_column_outweigh_the_other_columns(header, other, separat
     lines += [[*map(str, row), other.format(k + 1)] for k, row in enumerate(rows)]
     grid = cells("\n".join(map(separator.join, lines)).encode())
     assert amounts(read(grid, "values=incremental")) == [[850, 2050], [975]]
+
+
+def test_between_commas_such_thousands_are_asked_about():
+    content = b"Anfalljahr,Jahr,Zahlung\n2024,2024,850\n2024,2025,1.200\n2025,2025,975\n"
+    with pytest.raises(ReservingError, match=r"has 1\.200 among whole numbers.*decimal=comma"):
+        cells(content)
+    for mark, second in ("comma", 2050), ("point", 851.2):
+        grid = cells(content, f"decimal={mark}")
+        assert amounts(read(grid, "values=incremental")) == [[850, second], [975]]

@@ -56,7 +56,7 @@ def _is_header(grid: Grid, top: int, last: int) -> bool:
 
 
 def _could_be_label(cell: Cell) -> bool:
-    return bool(re.fullmatch(r"[1-9]\d{0,3}", _text(cell)))
+    return bool(re.fullmatch(r"[1-9]\d?|(19|20)\d\d", _text(cell)))
 
 
 def _text(cell: object) -> str:

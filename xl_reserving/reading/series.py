@@ -39,7 +39,7 @@ _ORIGIN_HEADER = re.compile(
     r"origin(year)?|(accident|underwriting)year|(anfall|schaden|zeichnungs)jahr|[au]y|[az]j"
 )
 _NO_SPOT = re.compile(
-    r"(1y|1j|oneyear)?(forward|fwd|terminzins|(discount|diskont(ierungs)?|abzinsungs)fa[ck]tor)"
+    r"(1y|1j|oneyear)?(forward(?!looking)|fwd|terminzins|(discount|diskont(ierungs)?|abzinsungs)fa[ck]tor)"
 )
 _HIGHEST_UNDER_PERCENT = 0.06
 """Under a header such as `Rate in %`, 0.1 may well be 0.1%, as Swiss rates have been."""
@@ -104,7 +104,7 @@ def read_curve(grid: Grid, options: Options, header: Key[str] = keys.CURVE) -> Y
     unit = options[keys.RATES]
     rates = np.where(marked, rates, rates / 100) if unit == "percent" else rates
     low, high = _USUAL_RATES
-    if re.search("%|percent|prozent", series.caption, re.IGNORECASE):
+    if re.search(r"(?<!\d)(?<!\d )(?:%|percent|prozent)", series.caption, re.IGNORECASE):
         high = _HIGHEST_UNDER_PERCENT
     for place in np.flatnonzero(~np.isnan(rates)):
         rate, where = rates[place], capitalised(series.addresses[place])
@@ -131,7 +131,8 @@ def read_cashflow(grid: Grid, options: Options) -> Floats:
                 f"{capitalised(series.addresses[0])} is blank, so it is not clear which amount is "
                 "next year's. Begin the range with that amount, or type 0."
             )
-        if np.count_nonzero(amounts[:-1]) > 2 and math.isclose(amounts[-1], amounts[:-1].sum()):
+        *earlier, last = amounts
+        if last and np.count_nonzero(earlier) > 2 and math.isclose(last, sum(earlier)):
             raise ReservingError(
                 f"{capitalised(series.addresses[-1])} holds the total of the amounts before it. "
                 "Leave it out; or, if it is a year's amount, give the years beside the amounts."

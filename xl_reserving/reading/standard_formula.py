@@ -1,6 +1,7 @@
 """The standard formula's segments, volumes and parameters."""
 
 import math
+import re
 
 import numpy as np
 
@@ -20,12 +21,18 @@ from xl_reserving.reading.options import Options
 from xl_reserving.reading.options.keys import BadValue
 from xl_reserving.reading.options.valuation_keys import SCR_MULTIPLE, read_standard_segment
 from xl_reserving.reading.tables import Field, Records, read_table
+from xl_reserving.reading.words import header_key
 
 NUMBERS = tuple(str(number + 1) for number in range(len(SEGMENTS)))
 _SEGMENT = Field("segment", ("Solvency II segment", "standard segment", "Sparte"))
 _VOLUME = Field("volume", ("best estimate", "reserve", "Volumen", "Volumenmaß", "Rückstellung"))
 _SIGMA = Field(
     "sigma", ("standard deviation", "Standardabweichung", "USP", "USP sigma"), required=False
+)
+_NO_SIGMA = re.compile(
+    r"^not[ei]|share|anteil|ratio|quote|rate|satz|weight|gewicht|mix|total|discount|diskont|factor"
+    r"|faktor|change|änderung|growth|ced|div",
+    re.IGNORECASE,
 )
 
 
@@ -36,6 +43,9 @@ def read_volumes(
     table = read_table(_with_headers(grid), [_SEGMENT, _VOLUME, _SIGMA], options)
     if not len(table):
         raise ReservingError(f"{capitalised(grid.name)} has no rows under its headers.")
+    is_usp = "sigma" in table and header_key(table.header("sigma")) == "usp"
+    if is_usp and not any(map(is_number, table.cells("sigma"))):  # It only says yes or no.
+        table = read_table(table.grid, [_SEGMENT, _VOLUME], options)
     _refuse_unheaded_sigmas(table)
     volumes = np.bincount(_segments(table), table.numbers("volume"), len(SEGMENTS)) * 1.0
     return volumes, _formula(table, correlations, options)
@@ -65,12 +75,14 @@ def _refuse_unheaded_sigmas(table: Records) -> None:
     for column in range(table.grid.width):
         if "sigma" in table or column in table.columns.values():
             continue
+        if _NO_SIGMA.search(str(table.grid.rows[table.header_row][column])):
+            continue
         cells = [table.grid.rows[row][column] for row in table.rows]
         numbers = [cell for cell in cells if isinstance(cell, float)]
         if numbers and all(0 < number < 1 for number in numbers):
             raise ReservingError(
                 f"The column from {table.grid.address(table.header_row, column)} looks like sigmas. "
-                "Head it Sigma to use them, or leave it out."
+                "Head it Sigma to use them; if they are none, begin its header with the word note."
             )
 
 

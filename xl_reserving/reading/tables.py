@@ -232,12 +232,12 @@ def find_header(grid: Grid, fields: Sequence[Field]) -> tuple[int, dict[str, lis
 def _qualified(header: str, aliases: Mapping[str, str]) -> str | None:
     """The field of a header with brackets. Mostly they hold a unit, but some make it another field."""
     name = aliases.get(header_key(header, units=False))
-    if name is None or (name == "reserve" and says_opening(header)):
+    if name is None:
         return None
     for ending, says in (("to_date", says_to_date), ("change", says_change)):
         if says(header) and f"{name}_{ending}" in aliases.values():
             return f"{name}_{ending}"
-    return name
+    return None if name == "reserve" and says_opening(header) else name
 
 
 def _refuse_misspelt(grid: Grid, row: int, others: Mapping[int, str], absent: list[Field]) -> None:

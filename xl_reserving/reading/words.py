@@ -28,23 +28,39 @@ _FIRST_YEAR = re.compile(
 )
 
 _TO_DATE = re.compile(
-    r"(?<![a-z])(?:ac)?[ck]um|(?<!year.)(?<!year)to.?date|\b[il]td\b|stand(?!ard|ing)|aufgelaufen|bisher",
+    r"(?<![a-z])(?:ac)?[ck]um|(?<!year.)(?<!year)to.?date|(?-i:\b[IL]TD\b)|stand(?!ard|ing|:? ?\d)"
+    r"|aufgelaufen|bisher",
     re.IGNORECASE,
 )
 _CHANGE = re.compile(
-    r"incre|inkre|change|movement|(?:ä|ae)nd(?:erung|\.)|bewegung|zuwachs|delta|Δ", re.IGNORECASE
+    r"incre|inkre|(?<!ex)change|movement|(?:ä|ae)nd(?:erung|\.)|bewegung|zuwachs|delta|Δ",
+    re.IGNORECASE,
 )
 _INCREMENTS = re.compile(
-    r"in[ck]rement|zuw(?:a|ä|ae)chs|(?:non|not|nicht|un|de|ent)[- ]?[ck]umul", re.IGNORECASE
+    r"in[ck]rement|zuw(?:a|ä|ae)chs|\b(?:(?:non|not|nicht) ?|un|de|ent)-?[ck]umul", re.IGNORECASE
 )
 _OPENING = re.compile(
-    r"opening|previous|prior|brought|vorjahr|\bvj\b|anfang|eingang|(?<!\d)0?1\.0?1\.", re.IGNORECASE
+    r"\bopening|previous|prior(?! to)|brought|vorjahr|\bvj\b|anfang|eingang|(?<!\d)0?1\.0?1\.(?! ?\d)",
+    re.IGNORECASE,
 )
+_BRACKET = re.compile(r"[(\[](.*?)[)\]]")
+_LEADING_WORD = re.compile(
+    r"(?:^|[,;/])\s*(?:(?:net|gross|netto|brutto|t?eur|t?chf|usd|gbp|inception|life|to) )*"
+    r"[^\s,;/]*(?: \d)?",
+    re.IGNORECASE,
+)
+
+
+def _telling(header: str) -> str:
+    """Of a remark in brackets only the first word counts: `(change)` does, `(after change)` does not."""
+    return _BRACKET.sub(
+        lambda match: " ".join(["", *_LEADING_WORD.findall(match[1])]), header[:200]
+    )
 
 
 def says_to_date(header: str) -> bool:
-    """`Zahlung (kum.)`, `Paid to date` or `Zahlungsstand`."""
-    return bool(_TO_DATE.search(header))
+    """`Zahlung (kum.)`, `Paid to date` or `Zahlungsstand`; not `Zahlung (Stand 31.12.2025)`."""
+    return bool(_TO_DATE.search(_telling(header)))
 
 
 def says_increments(cell: object) -> bool:
@@ -52,11 +68,13 @@ def says_increments(cell: object) -> bool:
     if not isinstance(cell, str) or len(cell) > 200:
         return False
     rest, found = _INCREMENTS.subn("", cell)
-    return bool(found) and not re.search("[ck]umul", rest, re.IGNORECASE)
+    return bool(found) and not re.search(
+        r"[ck]umul|\b[ck]um\b|to date|summ|stände", rest, re.IGNORECASE
+    )
 
 
 def says_change(header: str) -> bool:
-    return bool(_CHANGE.search(header))
+    return bool(_CHANGE.search(_telling(header)))
 
 
 def says_opening(header: str) -> bool:

@@ -72,9 +72,9 @@ def read_delimited(content: bytes, name: str, options: Options) -> Grid:
         months = _month_columns(head)
         marks = _marks(head, months)
         mark = options[DECIMAL] or (next(iter(marks)) if len(marks) == 1 else None)
-        # Whoever separates by commas has decimal points.
-        if not marks and separator == "," and "comma" not in marks_shown(chain(*head)):
-            mark = mark or "point"
+        if separator == "," and not options[DECIMAL] and "comma" not in marks_shown(chain(*head)):
+            _refuse_if_grouped(head, marks, name)
+            mark = "point"  # Whoever separates by commas has decimal points.
         body = _split(islice(lines(), bool(declared), None), separator, name)
         return grid_of(_columns(body, mark, months, name), name)
     except csv.Error as error:
@@ -198,9 +198,21 @@ def _marks(rows: Sequence[Sequence[str]], months: set[int]) -> set[Mark]:
     marks: set[Mark] = set()
     for c, column in enumerate(zip_longest(*rows, fillvalue="")):
         if c not in months:
-            # One small whole number may be the column's header.
-            marks |= marks_shown(column) or set(filter(None, [mark_by_groups(column, 2)]))
+            # The first cell is mostly a header, and one small whole number proves little.
+            marks |= marks_shown(column) or set(filter(None, [mark_by_groups(column[1:], 2)]))
     return marks
+
+
+def _refuse_if_grouped(rows: Sequence[Sequence[str]], marks: set[Mark], name: str) -> None:
+    """1.200 among 850 and 975 reads as thousands, which a file with commas seldom has."""
+    if marks == {"comma"}:
+        text = next(
+            t for t in chain(*rows) if "." in t and parse_number(t, None) is None and is_number(t)
+        )
+        raise ReservingError(
+            f"{name} has {text} among whole numbers, so its point may group thousands. Give the "
+            "option decimal=comma if it does, or decimal=point if not."
+        )
 
 
 def _month_columns(rows: Sequence[Sequence[str]]) -> set[int]:

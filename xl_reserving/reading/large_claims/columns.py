@@ -22,7 +22,7 @@ NO_YEAR = -9999
 SEGMENT_FIELD = Field(
     "segment", ("line", "line of business", "LOB", "Sparte", "Branche"), required=False
 )
-SEGMENT_HINT = {"segment": "segment|sparte|^lob(code|name|id)"}
+SEGMENT_HINT = {"segment": "^(segment|sparte|lob(code|name|id))"}
 
 
 def refuse_any(table: Records, name: str, wrong: Flags, reason: str) -> None:

@@ -43,7 +43,7 @@ _POLICIES = [
 _HINTS = {
     "deductible": "deduct|^ded$|retention|priorit|attach|franchise|selbstbe|^sb$",
     "limit": "limit|haftung|plafond|hoechst",
-    "reported": "report(?!.*date)|meld(?!.*datum)",
+    "reported": "reported(?!on|by|date)|report.*(loss|amount)|gemeldet(?!am)|meld.*(betrag|schaden)|meldung$",
     "": "share|particip|coinsur|anteil|^beteiligung|mitversich",
 }
 _TERMS = [field for field in _POLICIES if field.name in _HINTS]

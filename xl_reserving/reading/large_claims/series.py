@@ -42,12 +42,13 @@ _INDEX = [
         required=False,
     ),
 ]
+_INDEX_HINTS = {"clause": "clause|klausel|stabili|wage|lohn|cpi|vpi|preis|price"}
 
 
 def read_index(grid: Grid, options: Options) -> Index:
     table = read_table(grid, _INDEX, options)
     one_of(table, "claims", "clause")
-    refuse_unread(table, _INDEX, {}, figures="claims" not in table or "clause" not in table)
+    refuse_unread(table, _INDEX, _INDEX_HINTS, figures="claims" not in table)
     refuse_repeats(table, "year", table.years("year").tolist())
     return Index(_levels(table, "claims"), _levels(table, "clause"))
 
@@ -60,7 +61,7 @@ def _levels(table: Records, name: str) -> Series:
     if len(order) and levels[order].max() < 0.25:
         raise table.refusal(name, order[0], f"looks like a rate. {mend}")
     growth = np.diff(np.log(levels[order])) / np.diff(years[order])
-    if len(order) > 3 and (growth < 0).any() and _just_above_base(levels[order]):
+    if len(order) > 3 and _hover_above_base(levels[order]):
         reason = f"looks like a factor on the year before. {mend} If it is a level, scale the index"
         raise table.refusal(name, order[0], f"{reason} so that its first year is 100.")
     if (wild := (growth > np.log(2)) | (growth < np.log(0.7))).any():
@@ -69,8 +70,10 @@ def _levels(table: Records, name: str) -> Series:
     return tuple(zip(years[order].tolist(), levels[order].tolist(), strict=True))
 
 
-def _just_above_base(levels: Floats) -> bool:
-    return any(base < levels.min() and levels.max() < 1.12 * base for base in (1, 100))
+def _hover_above_base(levels: Floats) -> bool:
+    """Yearly factors go up and down just above 1. Levels that stay as near to it mostly rise."""
+    near = any(base < levels.min() and levels.max() < 1.12 * base for base in (1, 100))
+    return bool(near and np.mean(np.diff(levels) < 0) >= 0.25 and levels[-1] < levels.max())
 
 
 def _vector(grid: Grid, years: range, options: Options) -> Floats:

@@ -73,10 +73,13 @@ _HINTS = {
     "limit": "limit|haftung|plafond",
     "reinstatements": "reinst|wiederauf",
     "clause": "clause|klausel|index|stabili",
-    "quota_share_order": "order|inur|reihenfolge|vorweg",
+    "quota_share_order": "(?<!b)order|inur|reihenfolge|vorweg",
     **SEGMENT_HINT,
 }
-_YEARLY = re.compile(r"agg|annual|year|jahr|jähr|p\. ?a\b", re.IGNORECASE)
+_YEARLY = re.compile(
+    r"agg|annual|(?<!indexed )yearly|(?:per|each|pro|je) (?:year|jahr)|jahres|jährl|p\. ?a\b",
+    re.IGNORECASE,
+)
 """In brackets, which are otherwise taken for a unit."""
 _CLAUSES: dict[Clause, tuple[str, ...]] = {
     "none": ("no", "keine", "nein", "ohne"),

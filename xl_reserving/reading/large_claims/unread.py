@@ -11,7 +11,12 @@ from xl_reserving.reading.tables import Field, Records
 from xl_reserving.reading.words import header_key
 
 _NEAR = 0.8
-_REMARK = re.compile(r"note|comment|remark|info|notiz|kommentar|bemerkung|anmerkung|hinweis")
+_REMARK = re.compile(
+    r"note|comment|remark|info|descri|notiz|kommentar|bemerkung|anmerkung|hinweis|beschreib"
+    # Prices and records of the file, which move no recovery.
+    r"|rol$|rateonline|brokerage|courtage|gnpi|epi$|subjectpremium|(last)?(updated|modified|changed)"
+    r"|geaendert|stand$|page|seite"
+)
 _LABEL = re.compile(
     r"(?:(?:re)?insurer|broker|layer|treaty|contract|programm?e?|row|(?:rueck)?versicherer|makler"
     r"|vertrags?|lfd|pos(?:ition)?|rating|unnamed\d*)?(?:id|no|nr|number|nummer|code|ref(?:eren[cz]e?)?)?"

@@ -36,7 +36,8 @@ def earlier_origins(view: View, body: range, columns: list[int], left: int) -> i
             and len(view.amounts(rows[place - 1], columns)) > len(view.amounts(rows[0], columns))
         )
         first = not any(map(is_dated, labels[:place])) and place < len(rows) / 2
-        if (first and not title) or oldest:
+        factors = _FACTORS.search(str(view.cells[r][left]))
+        if (first and not title) or (oldest and not factors):
             return r
     return None
 

@@ -19,10 +19,15 @@ _RESERVE = re.compile(
     r"r[eé]serv|r(?:ü|ue)ckst|\brst\b|incurred|aufwand|outstanding|estimate|premium|\bcount",
     re.IGNORECASE,
 )
+_ONLY_RESERVE = re.compile(
+    r"(?:\w+ ){0,2}\w*(?:r[eé]serv|r(?:ü|ue)ckst|\brst\b|incurred|aufwand|outstanding)[\w.-]*(?: \S+)?",
+    re.IGNORECASE,
+)
 _RECOVERY = re.compile(r"regress|recover|salvage|subrogation|provenue", re.IGNORECASE)
 _UNDERWRITING = re.compile(r"underwriting|policy|zeichnung|\b(?:uw?y?|zj)\b", re.IGNORECASE)
 _CURRENCY = ("currency", "currencycode", "ccy", "waehrung", "whg")
 _SIDE = re.compile(r"(?:sh|sollhaben)(?:kz|kennz|kennzeichen)?|debitcredit|drcr|dc|vorzeichen|sign")
+_SIDES = {"s", "h", "soll", "haben", "d", "c", "dr", "cr", "debit", "credit", "+", "-"}
 _MOST_KINDS = 30
 """A column with more distinct texts describes the records, and does not sort them into kinds."""
 _FEWEST_PAIRS = 8
@@ -35,6 +40,8 @@ def refuse_mixed_kinds(table: Records) -> None:
         reserves = [kind for kind in kinds if _RESERVE.search(kind)]
         others = [kind for kind in kinds if kind not in reserves]
         if column != table.columns.get("kind"):
+            # A booking's free text, such as `Schlusszahlung, Reserve aufgelöst`, is no kind.
+            reserves = [k for k in reserves if len(k) < 60 and _ONLY_RESERVE.fullmatch(k.strip())]
             others = list(filter(_PAYMENT.search, others)) if len(kinds) <= _MOST_KINDS else []
         elif len(reserves) > 1:
             others.append(reserves.pop())
@@ -51,7 +58,8 @@ def refuse_unsigned(table: Records, name: str, amounts: Floats) -> None:
     if (amounts < 0).any() and (amounts > 0).any():
         return
     for column, header in _other_columns(table):
-        if _SIDE.fullmatch(header_key(header)) and len(sides := _kinds(table, column)) > 1:
+        kinds = _kinds(table, column) if _SIDE.fullmatch(header_key(header)) else []
+        if len(sides := [kind for kind in kinds if kind.strip().lower() in _SIDES]) > 1:
             raise ReservingError(
                 f"The column {header} holds {shown(sides[0])} and {shown(sides[1])}, but "
                 f"{table.header(name)} has one sign throughout. Give the amounts their signs."

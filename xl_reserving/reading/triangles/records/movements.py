@@ -27,7 +27,9 @@ def asked_for(table: Records, built: Built) -> Records:
     """The table with this as its option amount, if it has the columns and none is named there."""
     paid, reserve = _paid_and_reserve(table)
     incurred = "incurred" in table or (paid and reserve)
-    has = {"paid": paid, "reserve": reserve, "incurred": incurred, "count": "claim" in table}
+    counts = "amount" in table and set(table.cells("amount")) <= {-1.0, 0.0, 1.0, None}
+    claims = "claim" in table and not counts
+    has = {"paid": paid, "reserve": reserve, "incurred": incurred, "count": claims}
     if has[built] and (table.options[AMOUNT] or built).lower() in BUILT:
         return replace(table, options=table.options | Options({AMOUNT.name: built}))
     return table
