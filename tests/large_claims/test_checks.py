@@ -129,6 +129,9 @@ def test_a_small_book_keeps_the_papers_model():
     options = f"{HAND_OPTIONS}; persistence=estimated"
     assert f.XL_GROSS_BE(hand(), None, options) == 500
     assert "The paper's model is used" in text_of(f.XL_CHECK(hand(), None, options))
+    assert "persistence=estimated" not in [
+        row[0] for row in f.XL_SENSITIVITY(hand(), LAYER, HAND_OPTIONS)
+    ]
 
 
 def test_the_motor_book_comes_out_low_ceded_unless_persistence_is_estimated():
@@ -151,3 +154,18 @@ def test_the_splice_file_runs_as_it_is():
     assert outcomes.estimates(splice._replace(rows=known), "paths=400") == result
     assert result["Claims"] == len({row[0] for row in known[1:] if row[7] > 200_000})
     assert np.sum([result["Ceded"], result["Net"]]) == pytest.approx(result["Gross"])
+
+
+@pytest.mark.parametrize(("origins", "yearly"), [(5, 80), (5, 300), (15, 8)])
+def test_a_young_or_small_book_keeps_the_papers_model(origins, yearly):
+    rows = books.synthetic_book(books.KINDS["level"], 310, origins, yearly, run_offs=1).rows
+    options = f"{OPTIONS}; persistence=estimated"
+    assert f.XL_GROSS_BE(rows, None, options) == f.XL_GROSS_BE(rows, None, OPTIONS)
+    assert "The paper's model is used" in text_of(f.XL_CHECK(rows, None, options))
+
+
+@pytest.mark.parametrize(("origins", "warned"), [(10, True), (30, False)])
+def test_persistence_warns_of_its_scatter_on_a_young_book(origins, warned):
+    rows = books.synthetic_book(books.KINDS["level"], 1, origins, run_offs=1).rows
+    notes = text_of(f.XL_CHECK(rows, None, f"{OPTIONS}; persistence=estimated"))
+    assert ("Warning: The book is small or young" in notes) == warned

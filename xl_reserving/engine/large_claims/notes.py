@@ -7,7 +7,7 @@ import numpy as np
 from xl_reserving.engine.core.wording import listed
 from xl_reserving.engine.large_claims.case import Note
 from xl_reserving.engine.large_claims.model import Model
-from xl_reserving.engine.large_claims.persistence import FEWEST_YEARS
+from xl_reserving.engine.large_claims.persistence import FEWEST_PAYMENTS, FEWEST_YEARS
 from xl_reserving.engine.large_claims.pools import CLOSED
 from xl_reserving.engine.large_claims.prices import price_notes
 
@@ -102,10 +102,18 @@ def _pools(model: Model) -> Iterator[Note]:
             "times. The classes are of this level, not of the reserve. In the tail, payments fall "
             f"with the level, and by a further {1 - (stages.fade or 1):.1%} a year."
         )
+        if not levels.ample:
+            text = "The book is small or young for estimating persistence. On such books ceded is often"
+            yield Note(
+                f"{text} a third off, and more. Compare with persistence=none.", warning=True
+            )
     else:
         if assumed.persistence == "estimated":
-            text = f"Persistence needs {FEWEST_YEARS} past payments on open claims, and has fewer."
-            yield Note(f"{text} The paper's model is used.", warning=True)
+            yield Note(
+                f"Persistence needs {FEWEST_PAYMENTS:,} past payments on open claims and {FEWEST_YEARS} "
+                "development years, and has fewer. The paper's model is used.",
+                warning=True,
+            )
         bounds = ", ".join(f"{bound:.0f}" for bound in classes.bounds)
         yield Note(f"The class bounds are {bounds}." if bounds else "Open claims form one class.")
         yield Note(

@@ -22,8 +22,10 @@ from xl_reserving.engine.large_claims.histories import Histories
 from xl_reserving.engine.large_claims.pools import CLOSED, ClaimYears, Classes, Pools, packed
 
 GRID = 48
-FEWEST_YEARS = 200
-"""Of open claims. With fewer, the estimate would be noise, and the paper's model stands."""
+FEWEST_PAYMENTS, FEWEST_YEARS = 1000, 7
+"""On open claims, and of development. With fewer, the paper's model stands: chance effects would
+compound through the tail, and can put gross at several times the truth."""
+_AMPLE_PAYMENTS, _AMPLE_YEARS = 3000, 15
 _MEMORIES = (1.0, 0.85, 0.6)  # The weight of a past year, relative to the year after it.
 _HALF_WEIGHTS = (1.0, 3.0, 8.0)  # The years of history that get half of the full weight.
 _YEARS_AHEAD = 10
@@ -38,6 +40,8 @@ class Levels:
     reserve_effect: float
     history_effect: float
     """The elasticities of the level, for a claim with a long history."""
+    ample: bool
+    """Whether the book is large and old enough to need no warning of the estimate's scatter."""
 
 
 def persistent(
@@ -45,11 +49,15 @@ def persistent(
 ) -> tuple[ClaimYears, Levels | None]:
     """The claim-years with their estimated tail, and the levels; or as they were, and None."""
     used = histories.real_reserve[years.claim, years.year - 1] > 0
-    if np.count_nonzero(years.real[used] > 0) < FEWEST_YEARS:
+    payments, oldest = (
+        np.count_nonzero(years.real[used] > 0),
+        years.development[used].max(initial=0),
+    )
+    if payments < FEWEST_PAYMENTS or oldest < FEWEST_YEARS:
         return years, None
     tail_after = tail_after or int(np.quantile(years.development[used], 1 - _TAIL_SHARE))
     years = replace(years, stages=replace(years.stages, tail_after=tail_after, fade=1.0))
-    levels = _levels(histories, years)
+    levels = _levels(histories, years, bool(payments >= _AMPLE_PAYMENTS and oldest >= _AMPLE_YEARS))
     tail = used & (years.development > tail_after)
     relative = years.real[tail].clip(0) / levels.of[years.claim[tail], years.year[tail] - 1]
     fade = _fade(years.development[tail], relative)
@@ -67,7 +75,7 @@ def _fade(development: Ints, relative: Floats) -> float:
     return float(np.exp(max(slope, _STEEPEST_FADE))) if slope < -2 * error else 1.0
 
 
-def _levels(histories: Histories, years: ClaimYears) -> Levels:
+def _levels(histories: Histories, years: ClaimYears, ample: bool) -> Levels:
     is_open = histories.real_reserve > 0
     used = is_open[years.claim, years.year - 1]
     payment, stage = years.payment[used].clip(0), years.stage[used]
@@ -85,7 +93,7 @@ def _levels(histories: Histories, years: ClaimYears) -> Levels:
         levels = np.exp(features @ effects) * is_open
         per_level = ratio(np.bincount(stage, (payment + later) / levels[before], count), rows, 0.0)
         later = per_level[following] * levels[after]
-    return Levels(levels, float(effects[:3].sum()), float(effects[3]))
+    return Levels(levels, float(effects[:3].sum()), float(effects[3]), ample)
 
 
 def _features(histories: Histories, observed: tuple[Ints, Ints]) -> Iterator[Floats]:

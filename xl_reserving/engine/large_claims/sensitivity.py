@@ -32,9 +32,15 @@ def sensitivities(model: Model, sampling: Sampling) -> list[Variant]:
             result = estimate(case, sampling)
         except ReservingError:
             continue
+        if _falls_back(result.model) and not _falls_back(model):
+            continue  # Its row would pass the paper's model off as the change asked for.
         gross, ceded = result.by_origin("gross"), result.by_origin("ceded")
         variants.append(Variant(change, gross.values[-1], ceded.values[-1], ceded.errors[-1]))
     return variants
+
+
+def _falls_back(model: Model) -> bool:
+    return model.case.assumptions.persistence == "estimated" and model.levels is None
 
 
 def _changed(model: Model) -> Iterator[tuple[str, Case]]:
