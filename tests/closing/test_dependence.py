@@ -109,3 +109,17 @@ def test_a_header_of_numbers_is_no_path(names, title):
 def test_whole_amounts_without_a_header_are_all_paths():
     rows = np.random.default_rng(1).integers(1, 3000, (200, 3))
     assert [row[1] for row in f.RISK_TABLE(rows, 0.9)[1:-1]] == pytest.approx(rows.mean(axis=0))
+
+
+@pytest.mark.parametrize(
+    "above", [[[2023, 2024]], [[10010, 10020]], [["Paths", "EUR"], [2023, 2024]]]
+)
+def test_names_above_whole_amounts(above):
+    rows = np.random.default_rng(1).integers(1, 3000, (200, 2))
+    table = f.RISK_TABLE([*above, *rows.tolist()], 0.9)[1:-1]
+    assert [row[1] for row in table] == pytest.approx(rows.mean(axis=0))
+
+
+@pytest.mark.parametrize("first", [50, 5000])
+def test_a_rare_loss_in_the_first_path_is_no_name(first):
+    assert f.RISK_TABLE([first, *[0] * 199], 0.9)[1][1] == pytest.approx(first / 200)

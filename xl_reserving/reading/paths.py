@@ -1,6 +1,7 @@
 """Simulated amounts, a column for each segment."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 
@@ -44,19 +45,32 @@ def read_paths(grid: Grid, options: Options) -> tuple[list[str], Floats]:
 
 def _is_header(grid: Grid, top: int, last: int) -> bool:
     """Is the first row with a number one of names, such as years or the segments' numbers?"""
-    if last - top < 2 or (top and any(grid.rows[top - 1][1:] or grid.rows[top - 1])):
-        return False  # Too few rows, or the names stand above it.
-    cells = [cell for cell in grid.rows[top] if cell is not None]
-    if not all(_could_be_label(cell) for cell in cells if is_number(cell)):
+    row = grid.rows[top]
+    texts = [_text(cell) for cell in row if cell is not None]
+    if last - top < 2 or not all(text.isdecimal() for text in texts if is_number(text)):
         return False
-    below = [cell for row in grid.rows[top + 1 : top + 1 + _SAMPLE] for cell in row if cell]
-    texts_over_numbers = all(isinstance(cell, str) for cell in cells) and float in map(type, below)
-    unlike_the_paths = 10 * sum(map(_could_be_label, below)) < len(below)
-    return texts_over_numbers or unlike_the_paths or not all(map(is_number, cells))
+    years = [int(text) for text in texts if re.fullmatch(r"(19|20)\d\d", text)]
+    if len(years) > 1 and {abs(b - a) for a, b in pairwise(years)} == {1}:
+        return True
+    if top and any(grid.rows[top - 1][1:] or grid.rows[top - 1]):
+        return False  # The names stand above it.
+    if not all(map(is_number, texts)):
+        return True
+    columns = zip(row, *grid.rows[top + 1 : top + 1 + _SAMPLE], strict=True)
+    unlike = [_is_unlike(cell, paths) for cell, *paths in columns if cell is not None]
+    return all(unlike) and len(set(texts)) == len(texts)
 
 
-def _could_be_label(cell: Cell) -> bool:
-    return bool(re.fullmatch(r"[1-9]\d?|(19|20)\d\d", _text(cell)))
+def _is_unlike(cell: Cell, paths: list[Cell]) -> bool:
+    """Is this whole number text above numbers, or far outside the amounts below it?"""
+    amounts = [amount for amount in paths if isinstance(amount, float)]
+    if not amounts or isinstance(cell, str):
+        return bool(amounts)
+    if not isinstance(cell, float) or cell == 0 or 2 * len(set(amounts)) < len(amounts):
+        return False  # Where amounts repeat, as under a limit, a rare one is no name.
+    low, high = min(amounts), max(amounts)
+    small = cell < 100 and not any(amount.is_integer() for amount in amounts)
+    return small or not 2 * low - high <= cell <= 2 * high - low
 
 
 def _text(cell: object) -> str:
