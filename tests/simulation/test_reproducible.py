@@ -34,7 +34,7 @@ def test_threads_blocks_and_the_number_of_paths_change_no_bit(model, monkeypatch
     assert np.array_equal(paths_of(model, 2001), usual[:, :2001])
 
 
-# What release 1.0.0 gives. Users' workbooks hold such figures, so they may not move.
+# What the releases give. Users' workbooks hold such figures, so they may not move.
 RELEASED = {
     "": 702139.99032,
     "horizon=one_year": 680385.41172,
@@ -44,6 +44,7 @@ RELEASED = {
     "model=bayes; tail=1.05": 855607.81936,
     "model=odp": 708418.39640,
     "model=odp; horizon=one_year; last=5": 698468.05631,
+    "model=calibrated": 869071.29873,
 }
 
 
