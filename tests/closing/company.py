@@ -34,6 +34,25 @@ def example(name):
     return rows_of(EXAMPLES / f"{name}.csv")
 
 
+PAID, LONG = example("handbook"), example("long_tail")
+INCURRED = [
+    PAID[0],
+    *([r[0], *(c and c + 900 - 150 * k for k, c in enumerate(r[1:]))] for r in PAID[1:]),
+]
+
+
+def with_hail(amounts):
+    """The handbook's triangle, with these payments to date added to origin 2024."""
+    return [
+        [r[0], r[1] + amounts[0], r[2] + amounts[1], *r[3:]] if r[0] == 2024 else r for r in PAID
+    ]
+
+
+def hail(cv=0.5, history=(["Hail", 2024, 2000, 0], ["Hail", 2025, 1000, 0])):
+    row = ["Hail", 2024, 5000, cv, 4500, 1500, 0.8, "40% 20% 30% 10%", "adjusters"]
+    return {layout.EVENTS: [EVENTS, row], layout.EVENT_HISTORY: [HISTORY, *history]}
+
+
 def general(valuation=2025, curve=CURVE, correlations=(), **settings):
     rates = [[m, r, s[1], i[1]] for (m, r), s, i in zip(curve, SST, IFRS, strict=True)]
     return {

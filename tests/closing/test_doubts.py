@@ -2,8 +2,16 @@
 
 import pytest
 
-from tests.closing.company import EVENTS, HISTORY, closed, findings, general, segment
-from tests.closing.test_segments import INCURRED, PAID
+from tests.closing.company import (
+    EVENTS,
+    HISTORY,
+    INCURRED,
+    PAID,
+    closed,
+    findings,
+    general,
+    segment,
+)
 from xl_reserving.layouts import closing as layout
 
 HAIL = {layout.EVENTS: [EVENTS, ["Hail", 2025, 900, 0.2, None, None, None, None, "why"]]}
