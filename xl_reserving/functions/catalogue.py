@@ -12,7 +12,7 @@ import numpy as np
 
 from xl_reserving.engine.core.errors import ReservingError
 from xl_reserving.functions.argument_help import SHARED_HELP
-from xl_reserving.reading.grid import CellError, Grid, as_grid
+from xl_reserving.reading.grid import CellError, Grid, as_grid, cell_text
 from xl_reserving.reading.options import Options, read_options
 from xl_reserving.reading.options.keys import BadValue, read_number
 from xl_reserving.reports.table import Table, Value, plain
@@ -157,7 +157,7 @@ def _convert(parameter: Parameter, value: object) -> object:
     if isinstance(cell, CellError):
         raise ReservingError(f"{where} is {cell}. Mend that cell.")
     if parameter.kind == "text":
-        return f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()
+        return cell_text(cell)
     try:
         return cell if isinstance(cell, float) else read_number(str(cell), -1e99, 1e99, amount=True)
     except BadValue as reason:

@@ -172,6 +172,11 @@ def as_cell(value: object, name: str) -> Cell:
     )
 
 
+def cell_text(cell: object) -> str:
+    """A cell that stands for a name. The number 2025 is `2025`."""
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()
+
+
 def text_cell(text: str) -> Cell:
     """Text that is empty is a blank, and text that is an error's code is that error."""
     stripped = text.strip()

@@ -8,7 +8,7 @@ import numpy as np
 from xl_reserving.engine.core.arrays import Floats
 from xl_reserving.engine.core.errors import ReservingError
 from xl_reserving.reading.cells import capitalised, read_numbers
-from xl_reserving.reading.grid import Cell, Grid
+from xl_reserving.reading.grid import Cell, Grid, cell_text
 from xl_reserving.reading.numbers import is_number
 from xl_reserving.reading.options import Options
 
@@ -38,7 +38,7 @@ def read_paths(grid: Grid, options: Options) -> tuple[list[str], Floats]:
         if np.isnan(amounts).any():
             blank = grid.address(first + int(np.isnan(amounts).argmax()), c)
             raise ReservingError(f"{capitalised(blank)} is blank. Give all segments as many paths.")
-        names.append(_text(header[c] or len(names) + 1))
+        names.append(cell_text(header[c] or len(names) + 1))
         outcomes.append(amounts)
     return names, np.array(outcomes)
 
@@ -46,7 +46,7 @@ def read_paths(grid: Grid, options: Options) -> tuple[list[str], Floats]:
 def _is_header(grid: Grid, top: int, last: int) -> bool:
     """Is the first row with a number one of names, such as years or the segments' numbers?"""
     row = grid.rows[top]
-    texts = [_text(cell) for cell in row if cell is not None]
+    texts = [cell_text(cell) for cell in row if cell is not None]
     if last - top < 2 or not all(text.isdecimal() for text in texts if is_number(text)):
         return False
     years = [int(text) for text in texts if re.fullmatch(r"(19|20)\d\d", text)]
@@ -71,7 +71,3 @@ def _is_unlike(cell: Cell, paths: list[Cell]) -> bool:
     low, high = min(amounts), max(amounts)
     small = cell < 100 and not any(amount.is_integer() for amount in amounts)
     return small or not 2 * low - high <= cell <= 2 * high - low
-
-
-def _text(cell: object) -> str:
-    return f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()

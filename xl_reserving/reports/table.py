@@ -7,7 +7,6 @@ from typing import Literal
 import numpy as np
 
 from xl_reserving.engine.core.arrays import Floats
-from xl_reserving.engine.core.triangle import Month
 
 Value = float | str | None
 Kind = Literal["text", "amount", "factor", "percent", "count", "number"]
@@ -49,11 +48,6 @@ def label(text: str) -> Value:
     """A label as a cell: a plain whole number becomes a number, so that look-ups find it."""
     whole = text.isascii() and text.isdigit() and len(text) < 16 and text == str(int(text))
     return float(text) if whole else text
-
-
-def month_label(month: Month) -> str:
-    """`2025` for a year's end, and else `2025-06`."""
-    return str(month.year) if month.month == 12 else f"{month.year}-{month.month:02}"
 
 
 def percent(level: float) -> str:

@@ -16,7 +16,7 @@ from xl_reserving.actions.outcome import Outcome
 from xl_reserving.engine.closing.close import Unread, close
 from xl_reserving.engine.closing.segment import Segment
 from xl_reserving.engine.core.errors import ReservingError
-from xl_reserving.engine.core.triangle import Triangle
+from xl_reserving.engine.core.triangle import Triangle, month_label
 from xl_reserving.layouts import closing as layout
 from xl_reserving.reading.book import Book
 from xl_reserving.reading.closing import blocks as found
@@ -33,7 +33,7 @@ from xl_reserving.reports.closing.forms import Blocks, Rows
 from xl_reserving.reports.closing.results import write_record
 from xl_reserving.reports.closing.settings import key_of
 from xl_reserving.reports.closing.template import write_template
-from xl_reserving.reports.table import Column, Table, label, month_label, origin_column, with_total
+from xl_reserving.reports.table import Column, Table, label, origin_column, with_total
 from xl_reserving.reports.workbook.cells import Constant
 from xl_reserving.reports.workbook.file import check_target, free_name
 

@@ -13,6 +13,7 @@ from xl_reserving.engine.closing.rules import Rules
 from xl_reserving.engine.closing.segment import Amounts, Segment, paid_in_year
 from xl_reserving.engine.core.arrays import Floats
 from xl_reserving.engine.core.triangle import Triangle
+from xl_reserving.engine.core.wording import listed
 
 Status = Literal["failed", "warning", "note", "passed"]
 """A warning needs a look before signing; a note is a fallback that a method took."""
@@ -66,9 +67,9 @@ def data_checks(segment: Segment, rules: Rules) -> Iterator[Check]:
         yield from (Check(f"Data: {amounts}", "note", note) for note in triangle.notes)
     yield from (Check("Inputs", "warning", doubt) for doubt in segment.doubts)
     if unexplained := [o for o in segment.overrides if not o.reason]:
-        listed = "; ".join(f"{o.subject}: {o.choice}" for o in unexplained[:3])
+        named = "; ".join(f"{o.subject}: {o.choice}" for o in unexplained[:3])
         more = f"; and {len(unexplained) - 3} more" if len(unexplained) > 3 else ""
-        yield Check("Reasons", "warning", f"No reason is given for {listed}{more}.")
+        yield Check("Reasons", "warning", f"No reason is given for {named}{more}.")
 
 
 def _tie(subject: str, ledger: float, own: float, tolerance: float) -> Check:
@@ -229,9 +230,8 @@ def _dropped(segment: Segment, old: Segment) -> Iterator[Check]:
 
     for (kind, then), now in zip(names(old).items(), names(segment).values(), strict=True):
         if gone := sorted(set(then) - set(now)):
-            more = f" and {len(gone) - 5} more" if len(gone) > 5 else ""
             finding = (
-                f"No longer listed: {', '.join(gone[:5])}{more}. The bridge counts the effect as "
+                f"No longer listed: {listed(gone)}. The bridge counts the effect as "
                 "experience. Keep them, under the same names, even when they are settled."
             )
             yield Check(f"History: {kind}", "warning", finding)

@@ -22,6 +22,11 @@ class Month(NamedTuple):
         return Month(year, month + 1)
 
 
+def month_label(month: Month) -> str:
+    """`2025` for a year's end, and else `2025-06`."""
+    return str(month.year) if month.month == 12 else f"{month.year}-{month.month:02}"
+
+
 @dataclass(frozen=True, eq=False)
 class Triangle:
     """Cumulative amounts by origin (rows, oldest first) and development period (columns).
@@ -105,8 +110,7 @@ class Triangle:
         """The twelve months that end `ahead` years after the valuation: `2026`, or `2026-06`."""
         if self.valuation is None:
             return str(ahead)
-        year, month = self.valuation.plus(12 * ahead)
-        return str(year) if month == 12 else f"{year}-{month:02}"
+        return month_label(self.valuation.plus(12 * ahead))
 
     def earlier(self, diagonals: int) -> Self:
         """The triangle as it stood that many diagonals ago, without the origins unknown then."""

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from xl_reserving.engine.closing.close import Result
+from xl_reserving.engine.core.triangle import month_label
 from xl_reserving.engine.core.wording import listed
 from xl_reserving.layouts.closing import Printed, Wording, figure_cells
-from xl_reserving.reports.table import TOTAL, Table, month_label
+from xl_reserving.reports.table import TOTAL, Table
 from xl_reserving.reports.workbook import Document, Placed, Sheet, style
 
 INCOMPLETE = f"{TOTAL} (incomplete)"

@@ -10,14 +10,13 @@ from xl_reserving.engine.closing.flows import Flows, added
 from xl_reserving.engine.closing.risk import LEVELS, Risk, Risks
 from xl_reserving.engine.closing.rules import SIDES, Basis, Rules
 from xl_reserving.engine.core.arrays import Floats, ratio
-from xl_reserving.engine.core.triangle import Month
+from xl_reserving.engine.core.triangle import Month, month_label
 from xl_reserving.engine.simulation.settings import Horizon
 from xl_reserving.engine.valuation.curve import Discounting
 from xl_reserving.reports.table import (
     TOTAL,
     Column,
     Table,
-    month_label,
     origin_column,
     percent,
     with_total,
